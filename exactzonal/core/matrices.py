@@ -1,0 +1,199 @@
+"""The one door for matrices, and the characteristic polynomial that stands for them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy
+from gmpy2 import mpq
+from sympy.polys.matrices import DomainMatrix
+
+from exactzonal.core.fields import Element, Field
+from exactzonal.core.limits import operation_seconds, require
+from exactzonal.core.numbers import (
+    Exact,
+    from_sympy,
+    is_rational,
+    is_sequence,
+    read_items,
+    read_number,
+    read_numbers,
+    to_sympy,
+)
+
+Rows: TypeAlias = list[list[Exact]]
+
+
+def elementary_values(roots: Sequence[Element], one: Element, most: int) -> list[Element]:
+    """Return e_0, ..., e_most of the roots, or as many as there are."""
+    values = [one]
+    for root in roots:
+        if len(values) <= most:
+            values.append(one * 0)
+        for r in range(len(values) - 1, 0, -1):
+            values[r] = values[r] + root * values[r - 1]
+    return values
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A matrix argument: its non-zero `roots` if they are known, else their `coefficients` e_r."""
+
+    size: int
+    roots: tuple[Exact, ...] | None = None
+    coefficients: tuple[Exact, ...] = ()
+
+    @classmethod
+    def of_roots(cls, roots: Sequence[Exact]) -> "Spectrum":
+        return cls(len(roots), tuple(root for root in roots if root != 0))
+
+    @property
+    def rank(self) -> int:
+        """The number of non-zero roots."""
+        return len(self.coefficients) - 1 if self.roots is None else len(self.roots)
+
+    @property
+    def values(self) -> tuple[Exact, ...]:
+        """The exact values that define the spectrum."""
+        return self.coefficients if self.roots is None else self.roots
+
+    def elementary(self, field: Field, most: int) -> list[Element]:
+        """Return e_0, ..., e_min(most, rank) in a field that holds `values`."""
+        elements = [field.of(value) for value in self.values]
+        if self.roots is None:
+            return elements[: most + 1]
+        return elementary_values(elements, field.one, most)
+
+    @cached_property
+    def trace(self) -> Exact:
+        field = Field(self.values, divide=False)
+        return field.exact(self.elementary(field, 1)[1]) if self.rank else mpq(0)
+
+
+def raw_rows(value: Any, name: str) -> list[list[Any]] | None:
+    """Return the entries of anything two-dimensional, untouched; None for a flat sequence."""
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    shape = (value.rows, value.cols) if hasattr(value, "cols") else getattr(value, "shape", ())
+    if len(shape) == 2:
+        return [[value[i, j] for j in range(shape[1])] for i in range(shape[0])]
+    if is_sequence(value) and any(is_sequence(row) for row in value):
+        return [read_items(row, name) for row in value]
+    return None
+
+
+def read_matrix(value: Any, name: str, *, symbols: bool = False) -> Rows:
+    """Return a square matrix exactly; a flat sequence stands for a diagonal one."""
+    found = _read(value, name, symbols)
+    if isinstance(found, list):
+        return found
+    return [[x if i == j else mpq(0) for j in range(len(found))] for i, x in enumerate(found)]
+
+
+def read_spectrum(value: Any, name: str, *, symbols: bool = False) -> Spectrum:
+    """Return the spectrum of a square matrix, or of a sequence of roots."""
+    if isinstance(value, Spectrum):
+        return value
+    found = _read(value, name, symbols)
+    return spectrum_of(found) if isinstance(found, list) else Spectrum.of_roots(found)
+
+
+def read_arguments(X: Any, Y: Any, *, symbols: bool = False) -> list[Spectrum]:
+    """Return the one or two arguments of a hypergeometric function."""
+    first = read_spectrum(X, "X", symbols=symbols)
+    if Y is None:
+        return [first]
+    second = read_spectrum(Y, "Y", symbols=symbols)
+    if first.size != second.size:
+        raise ValueError(f"X and Y must have the same size, got {first.size} and {second.size}")
+    return [first, second]
+
+
+def _read(value: Any, name: str, symbols: bool) -> Rows | tuple[Exact, ...]:
+    if is_sequence(value) and not hasattr(value, "__len__"):  # a generator can be read only once
+        value = read_items(value, name)
+    if isinstance(value, sympy.MatrixSymbol) and not symbols:
+        raise TypeError(f"{name} must hold numbers here, not the symbolic {value}")
+    rows = raw_rows(value, name)
+    if rows is None:
+        found: Rows | tuple[Exact, ...] = read_numbers(value, name, symbols=symbols)
+    elif any(len(row) != len(rows) for row in rows):
+        lengths = " or ".join(map(str, sorted({len(row) for row in rows})))
+        raise ValueError(
+            f"{name} must be a square matrix or a flat sequence of roots, "
+            f"got {len(rows)} rows of {lengths}"
+        )
+    else:
+        found = [
+            [read_number(x, f"{name}[{i}, {j}]", symbols=symbols) for j, x in enumerate(row)]
+            for i, row in enumerate(rows)
+        ]
+    if not found:
+        raise ValueError(f"{name} is empty: it needs at least one root")
+    return found
+
+
+def domain_matrix(rows: Rows) -> DomainMatrix:
+    """Return `rows` over a field of sympy's, for exact linear algebra."""
+    entries = [[to_sympy(x) for x in row] for row in rows]
+    return DomainMatrix.from_list_sympy(len(rows), len(rows), entries).to_field()
+
+
+def exact_rows(matrix: DomainMatrix) -> Rows:
+    """Invert `domain_matrix`."""
+    return [[from_sympy(x) for x in row] for row in matrix.to_Matrix().tolist()]
+
+
+def spectrum_of(rows: Rows) -> Spectrum:
+    """Return the spectrum of an exact square matrix, without finding eigenvalues."""
+    m = len(rows)
+    pairs = [(i, j) for i in range(m) for j in range(i)]
+    if all(rows[i][j] == 0 for i, j in pairs) or all(rows[j][i] == 0 for i, j in pairs):
+        return Spectrum.of_roots([rows[i][i] for i in range(m)])
+    work = f"the characteristic polynomial of a {m} x {m} matrix"
+    if not all(is_rational(x) for row in rows for x in row):
+        require(work, seconds=1e-4 * 3.0 ** min(m, 200))
+    elif m > 20 and (reduced := _small_hessenberg(rows)):
+        rows = reduced
+    else:
+        bits = m * _height(rows)
+        require(work, seconds=m**4 / 8 * operation_seconds(bits / 3))
+    matrix = domain_matrix(rows)
+    scale, whole = matrix.clear_denoms(convert=True)
+    step = -1 / scale.to_sympy()
+    e = [
+        from_sympy((whole.domain.to_sympy(c) * step**r).expand())
+        for r, c in enumerate(whole.charpoly())
+    ]
+    while e[-1] == 0:
+        e.pop()
+    return Spectrum(m, tuple(e[1:])) if len(e) <= 2 else Spectrum(m, None, tuple(e))
+
+
+def _height(rows: Rows) -> int:
+    return int(max(x.numerator.bit_length() + x.denominator.bit_length() for r in rows for x in r))
+
+
+def _small_hessenberg(rows: Rows) -> Rows | None:
+    """Return a similar Hessenberg matrix, or None once its entries grow large.
+
+    They stay small for a low rank or few distinct roots, where the result splits into small blocks.
+    """
+    a, m = [list(row) for row in rows], len(rows)
+    tallest = 20 * _height(rows) + 200
+    for k in range(1, m - 1):
+        pivot = next((i for i in range(k, m) if a[i][k - 1]), None)
+        if pivot is None:
+            continue
+        if _height([[row[k - 1] for row in a]]) > tallest / 2:
+            return None
+        a[k], a[pivot] = a[pivot], a[k]
+        for row in a:
+            row[k], row[pivot] = row[pivot], row[k]
+        for i in range(k + 1, m):
+            if factor := a[i][k - 1] / a[k][k - 1]:
+                a[i] = [x - factor * y for x, y in zip(a[i], a[k])]
+                for row in a:
+                    row[k] += factor * row[i]
+    return a

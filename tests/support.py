@@ -1,0 +1,37 @@
+"""Strategies and comparisons that many tests share."""
+
+from fractions import Fraction
+
+import sympy
+from hypothesis import strategies as st
+
+from tests import plain
+
+
+def rationals(low, high, denominators=(1, 2, 3, 4, 7)):
+    return st.sampled_from(denominators).flatmap(
+        lambda q: st.integers(int(low * q), int(high * q)).map(lambda p: Fraction(p, q))
+    )
+
+
+def shapes(largest, least=0):
+    return st.sampled_from([s for k in range(least, largest + 1) for s in plain.partitions(k, k)])
+
+
+alphas = st.sampled_from([2, 2, 1, Fraction(1, 2), Fraction(3, 7), 3])
+
+
+def as_float(value, digits):
+    if isinstance(value, str):
+        return sympy.Float(value, digits)
+    return sympy.sympify(value).evalf(digits)
+
+
+def assert_digits(value, reference, digits):
+    """Assert that `value` is within one unit in place `digits` of `reference`."""
+    value, reference = as_float(value, digits + 25), as_float(reference, digits + 25)
+    if reference == 0:
+        assert value == 0
+        return
+    place = sympy.floor(sympy.log(abs(reference), 10).evalf(40)) - digits + 1
+    assert abs(value - reference) <= sympy.Float(10) ** place, f"{value} != {reference}"
