@@ -1,0 +1,1 @@
+"""Partitions, Jack polynomials and symmetric functions. Nothing here rounds."""

@@ -1,0 +1,211 @@
+"""Tables of coefficients, computed and rendered in independent blocks of rows."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import repeat
+from math import factorial, log2
+from typing import Any
+
+from gmpy2 import divexact, f_mod_2exp, mpz, unpack
+
+from exactzonal.algebra import james
+from exactzonal.algebra.bases import (
+    MONOMIAL,
+    SCHUR,
+    Basis,
+    eliminate,
+    expander,
+    polynomial_at,
+    read_basis,
+    require_change,
+)
+from exactzonal.algebra.hooks import Ratio, lower_hooks, norm_ratio, read_norm
+from exactzonal.algebra.packing import sign_bias, unpack_signed
+from exactzonal.algebra.partitions import (
+    Shape,
+    conjugate,
+    count_shapes,
+    read_max_parts,
+    shapes,
+)
+from exactzonal.core.export import FORMATS, Row, Sheet, plain
+from exactzonal.core.fields import Field
+from exactzonal.core.limits import require, size
+from exactzonal.core.numbers import Exact, brief, read_choice, read_integer
+from exactzonal.core.parallel import ordered_map
+from exactzonal.core.progress import progress
+
+TABLE_BASES = ("monomial", "power", "elementary", "schur")
+# A block must be tall enough to spread the cost of a column, and small enough to unpack whole.
+_TALLEST_BLOCK = 256
+_BLOCK_BITS = 1 << 26
+
+
+@dataclass(frozen=True)
+class TablePlan:
+    """What a table holds. It is all that a worker needs to compute any block."""
+
+    k: int
+    max_parts: int
+    source: Basis
+    target: Basis
+
+    @classmethod
+    def read(cls, k: Any, max_parts: Any, norm: Any, basis: Any, alpha: Any) -> "TablePlan":
+        k = read_integer(k, "k")
+        source = read_basis("jack", alpha, read_norm(norm))
+        target = read_basis(read_choice(basis, "basis", TABLE_BASES))
+        return cls(k, read_max_parts(max_parts, k), source, target)
+
+    @property
+    def variables(self) -> int:
+        """Power sums are independent only in k variables or more."""
+        return self.k if self.target.kind == "power" else self.max_parts
+
+    def require(self, *, streamed: bool) -> None:
+        rows, columns = count_shapes(self.k, self.max_parts), count_shapes(self.k, self.variables)
+        k, alpha = size(self.k), self.source.alpha
+        symbolic = self.source.is_symbolic
+        base = k * log2(k + 2) if symbolic else max(alpha.as_integer_ratio()).bit_length() - 1
+        bits = k * (base + max(1, log2(k + 1) - 1.4))
+        entries = rows * columns / (2 if self.target == MONOMIAL else 1)
+        seconds = entries * (2e-7 + 4e-10 * bits) + 1e-9 * k**2
+        if self.target != MONOMIAL:
+            seconds += entries * columns * bits * 1e-11
+        if streamed:
+            seconds += entries * (1e-3 if symbolic else 2e-6 + 5e-9 * bits)
+        megabytes = 2e-3 * columns + (0 if streamed else entries * bits / 8e6)
+        require(f"the table of degree {brief(self.k)}", seconds=seconds, megabytes=megabytes)
+        if self.target != MONOMIAL:
+            require_change(self.k, self.variables, Field())
+
+    def rows(self) -> list[Shape]:
+        return list(shapes(self.k, self.max_parts))
+
+    def columns(self) -> list[Shape]:
+        found = shapes(self.k, self.variables)
+        elementary = self.target.kind == "elementary"
+        return sorted(map(conjugate, found) if elementary else found, reverse=True)
+
+    def layout(self) -> tuple[Ratio, int, int]:
+        """Return the integer alpha to run at, the bits of a slot, and those of a symbolic digit."""
+        # Characters, at most sqrt(k!), and Newton's identities enlarge the other bases' entries.
+        growth = factorial(self.k).bit_length() // 2 + 2 * self.k + 2
+        spare = 0 if self.target == MONOMIAL else growth
+        if self.source.is_symbolic:
+            alpha, digit = james.symbolic_stand_in(self.k, spare)
+        else:
+            alpha, digit = Ratio.of(self.source.alpha), 0
+        return alpha, james.slot_width(self.k, alpha) + spare, digit
+
+    def row_blocks(self) -> list[list[Shape]]:
+        rows = self.rows()
+        row_bits = self.layout()[1] * count_shapes(self.k, self.variables)
+        height = max(1, min(_TALLEST_BLOCK, int(_BLOCK_BITS / max(row_bits, 1))))
+        return [rows[start : start + height] for start in range(0, len(rows), height)]
+
+    def sheet(self, format: str) -> Sheet:
+        name = "zonal" if self.source.alpha == 2 else f"Jack (alpha = {plain(self.source.alpha)})"
+        letter = "P" if self.source == SCHUR else self.source.letter
+        limit = f", at most {self.max_parts} parts" if self.max_parts < self.k else ""
+        title = (
+            f"The {name} polynomials {letter} of degree {self.k} in the {self.target.name} basis"
+        )
+        label = max(5, max(map(len, map(plain, self.columns())), default=0))
+        return Sheet(format, title + limit, ("kappa", "tau", "coefficient"), (), (label, label, 11))
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows of a table: the coefficients of q^k J, each column packed in one integer."""
+
+    plan: TablePlan
+    slots: Mapping[Shape, int]
+    columns: Mapping[Shape, mpz]
+    width: int
+    offset: int  # added to each slot, where entries may be negative
+
+    def entry(self, kappa: Shape, tau: Shape) -> mpz:
+        if tau not in self.columns:
+            return mpz(0)
+        shifted = self.columns[tau] >> self.slots[kappa] * self.width
+        return f_mod_2exp(shifted, self.width) - self.offset
+
+    def integer_rows(self) -> Iterator[tuple[Shape, list[tuple[Shape, mpz]]]]:
+        """Yield each row with its non-zero entries, in order."""
+        labels = sorted(self.columns, reverse=True)
+        unpacked = [unpack(self.columns[tau], self.width) for tau in labels]
+        for column in unpacked:
+            column.extend(repeat(0, len(self.slots) - len(column)))
+        by_slot, offset = list(zip(*unpacked)), self.offset
+        for kappa in sorted(self.slots, reverse=True):
+            row = zip(labels, by_slot[self.slots[kappa]])
+            yield kappa, [(tau, x - offset) for tau, x in row if x != offset]
+
+    def rows(self) -> Iterator[Row]:
+        """Yield (kappa, tau, coefficient) for the non-zero entries."""
+        labels = {tau: plain(tau) for tau in self.columns}
+        for kappa, entries in self.integer_rows():
+            values = normalised(self.plan, kappa, [x for _, x in entries])
+            yield from zip(repeat(plain(kappa)), (labels[tau] for tau, _ in entries), values)
+
+
+def normalised(plan: TablePlan, kappa: Shape, entries: list[mpz]) -> list[Exact]:
+    """Return integer entries of one row as the coefficients that the plan asks for."""
+    source = plan.source
+    if not source.is_symbolic:
+        factor = norm_ratio(kappa, source.norm, "integral", Ratio.of(source.alpha))
+        return [factor * x for x in entries]
+    field, digit = Field([source.alpha], divide=source.norm != "J"), plan.layout()[2]
+    alpha = Ratio.of(source.alpha, field)
+    factor = 1 if source.norm == "J" else norm_ratio(kappa, source.norm, "integral", alpha)
+    return [field.exact(factor * polynomial_at(unpack_signed(x, digit), alpha.p)) for x in entries]
+
+
+@lru_cache(maxsize=1)
+def _all_columns(k: int, variables: int) -> tuple[james.Column, ...]:
+    return tuple(james.column(shape, variables) for shape in shapes(k, variables))
+
+
+def compute_block(plan: TablePlan, rows: list[Shape]) -> Block:
+    """Return the block with these rows."""
+    alpha, width, _ = plan.layout()
+    order = sorted(rows, key=lambda shape: -james.eigenvalue(shape, alpha))
+    reachable = (c for c in _all_columns(plan.k, plan.variables) if c.shape <= rows[0])
+    columns = james.packed_columns(order, reachable, alpha, width)
+    slots = {shape: n for n, shape in enumerate(order)}
+    if plan.target == MONOMIAL:
+        return Block(plan, slots, columns, width, 0)
+    expand = expander(plan.target, Field(), plan.variables)
+    if plan.target == SCHUR:  # the expander gives hook multiples; integers need the monic ones
+        hooked = expand
+
+        def expand(shape: Shape) -> dict[Shape, mpz]:
+            hooks = lower_hooks(shape, Ratio(1, 1))
+            return {tau: x // hooks for tau, x in hooked(shape).items()}
+
+    changed = eliminate(columns, plan.target.kind, expand, divexact, plan.variables)
+    bias = sign_bias(width, len(rows))
+    return Block(plan, slots, {tau: x + bias for tau, x in changed.items()}, width, 1 << width - 1)
+
+
+def blocks(plan: TablePlan, executor: Executor | None = None) -> Iterator[Block]:
+    """Yield the blocks of a table in order."""
+    pieces = plan.row_blocks()
+    computed = ordered_map(partial(compute_block, plan), pieces, executor)
+    return progress(computed, f"degree {plan.k}", len(pieces))
+
+
+def _render_block(plan: TablePlan, sheet: Sheet, rows: list[Shape]) -> str:
+    return sheet.body(compute_block(plan, rows).rows())
+
+
+def stream_table(plan: TablePlan, format: str, executor: Executor | None) -> Iterator[str]:
+    """Return the text of a table in pieces, never holding more than a few blocks."""
+    format = read_choice(format, "format", FORMATS)
+    plan.require(streamed=True)
+    sheet, pieces = plan.sheet(format), plan.row_blocks()
+    bodies = ordered_map(partial(_render_block, plan, sheet), pieces, executor)
+    return sheet.stream(progress(bodies, f"degree {plan.k}", len(pieces)))

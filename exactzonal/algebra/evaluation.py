@@ -1,0 +1,84 @@
+"""Values of symmetric functions at roots, at a matrix and at a matrix symbol."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import sympy
+
+from exactzonal.algebra.bases import (
+    ELEMENTARY,
+    MONOMIAL,
+    POWER,
+    Basis,
+    Vector,
+    convert,
+    field_for,
+    product_of,
+)
+from exactzonal.algebra.partitions import Shape
+from exactzonal.core.fields import Element
+from exactzonal.core.limits import operation_seconds, require, size
+from exactzonal.core.matrices import Spectrum
+from exactzonal.core.numbers import Exact
+
+
+def value_at(terms: Mapping[Shape, Exact], basis: Basis, spectrum: Spectrum) -> sympy.Expr:
+    """Return the exact value at a matrix, or at its roots."""
+    field = field_for([*terms.values(), *spectrum.values], basis)
+    vector = {shape: field.of(value) for shape, value in terms.items()}
+    degree = max(map(sum, terms), default=0)
+    require(f"a value of degree {size(degree):.0f}", seconds=operation_seconds(64 * size(degree)))
+    if spectrum.roots is not None and not basis.is_multiplicative:
+        monomials = convert(vector, basis, MONOMIAL, field, spectrum.rank)
+        roots = [field.of(root) for root in spectrum.roots]
+        return field.expression(_monomials_at(monomials, roots, field.zero))
+    values = spectrum.elementary(field, degree)
+    if basis == POWER:
+        values = power_sums(values, max((shape[0] for shape in terms if shape), default=0))
+    else:
+        vector = convert(vector, basis, ELEMENTARY, field, spectrum.rank)
+    products = (x * product_of(values, shape, field.one) for shape, x in vector.items())
+    return field.expression(sum(products, field.zero))
+
+
+def in_traces(terms: Mapping[Shape, Exact], basis: Basis, X: sympy.MatrixExpr) -> sympy.Expr:
+    """Return the function as a polynomial in tr X, tr X^2, ..."""
+    if X.rows != X.cols:
+        raise ValueError(f"the argument must be a square matrix, got {X.rows} x {X.cols}")
+    field = field_for(terms.values(), basis)
+    vector = {shape: field.of(value) for shape, value in terms.items()}
+    powers = convert(vector, basis, POWER, field, max(map(sum, terms), default=0))
+    return sympy.Add(
+        *(
+            sympy.Mul(field.expression(x), *(sympy.Trace(X**part) for part in shape))
+            for shape, x in powers.items()
+        )
+    )
+
+
+def power_sums(e: list[Element], most: int) -> list[Element]:
+    """Return p_1, ..., p_most from e_0, e_1, ..., by Newton's identities; entry 0 is unused."""
+    require(f"power sums up to {size(most):.0f}", seconds=1e-6 * size(most) * len(e))
+    sums = [e[0]]
+    for n in range(1, most + 1):
+        terms = (
+            (-1) ** (i - 1) * e[i] * (n if i == n else sums[n - i])
+            for i in range(1, min(n + 1, len(e)))
+        )
+        sums.append(sum(terms, e[0] * 0))
+    return sums
+
+
+def _monomials_at(vector: Vector, roots: list[Element], zero: Element) -> Element:
+    """Give each root in turn one of the exponents that are left, or none."""
+    for used, root in enumerate(roots, 1):
+        after: Vector = defaultdict(lambda: zero)
+        powers = {part: root**part for part in {part for shape in vector for part in shape}}
+        for shape, value in vector.items():
+            if len(shape) <= len(roots) - used:
+                after[shape] += value
+            for part in set(shape):
+                i = shape.index(part)
+                after[shape[:i] + shape[i + 1 :]] += value * powers[part]
+        vector = after
+    return vector.get((), zero)
