@@ -1,0 +1,1 @@
+"""The exact terms of hypergeometric series. Nothing here rounds."""
