@@ -1,0 +1,1 @@
+"""The last step: from exact terms to digits that are all right."""

@@ -1,0 +1,2 @@
+class ExpansionWarning(UserWarning):
+    pass

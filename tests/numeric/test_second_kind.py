@@ -1,0 +1,49 @@
+import mpmath
+import pytest
+import sympy
+from hypothesis import given, settings
+from sympy import Rational
+
+import exactzonal as ez
+from tests.support import assert_digits, rationals
+
+
+@settings(max_examples=15)
+@given(rationals(-4, 9), rationals(-6, 6), rationals(0, 40).filter(bool))
+def test_one_root_is_mpmath(a, c, x):
+    with mpmath.workdps(50):
+        u, v, z = (mpmath.mpf(t.numerator) / t.denominator for t in (a + Rational(1, 11), c, x))
+        psi, bessel = mpmath.hyperu(u, v, z), 2 * z ** (-v / 2) * mpmath.besselk(v, 2 * z**0.5)
+        psi, bessel = sympy.sympify(psi), sympy.sympify(bessel)
+    assert_digits(ez.hyperu(a + Rational(1, 11), c, [x], digits=20), psi, 20)
+    assert_digits(ez.herz_bessel(c, [x], digits=20), bessel, 20)
+
+
+@pytest.mark.parametrize("X", [[3, 1, 2], [2, 2, 5], [1, 1, 1, 1]])
+def test_reflections(X):
+    det, p, a, c = sympy.prod(X), Rational(len(X) + 1, 2), Rational(7, 3), Rational(5, 4)
+    assert_digits(ez.herz_bessel(-c, X), det**c * ez.herz_bessel(c, X, digits=20), 15)
+    mirrored = ez.hyperu(a - c + p, 2 * p - c, X, digits=20)
+    assert_digits(ez.hyperu(a, c, X), det ** (p - c) * mirrored, 15)
+
+
+def test_psi_is_a_power_where_its_integrand_loses_a_factor():
+    assert_digits(ez.hyperu(2, "7/2", [[2, 1], [1, 3]]), Rational(1, 25), 15)
+
+
+def test_muirheads_limit():
+    c, R = Rational(5, 4), [3, 1]
+    limit = ez.herz_bessel(c - Rational(3, 2), R)
+
+    def error(a):
+        scaled = ez.hyperu(a, c, [Rational(r, a) for r in R], digits=10)
+        return (ez.multigamma(a, 2) * Rational(a) ** (3 - 2 * c) * scaled / limit - 1).evalf()
+
+    first, second = error(100), error(200)
+    assert abs(second) < 0.03 and 1.9 < first / second < 2.1
+
+
+@pytest.mark.parametrize("X", [[1, 0], [1, -1], [[0, 1], [-1, 0]]])
+def test_the_argument_must_be_positive_definite(X):
+    with pytest.raises(ValueError, match="positive definite"):
+        ez.hyperu(2, 1, X)
