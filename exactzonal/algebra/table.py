@@ -85,7 +85,7 @@ class ZonalTable(Exportable):
     def _sheet(self, format: str) -> Sheet:
         return self._plan.sheet(format)
 
-    def _rows(self) -> Iterator[Row]:
+    def _rows(self, format: str) -> Iterator[Row]:
         return (row for block in self._blocks for row in block.rows())
 
 

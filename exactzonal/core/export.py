@@ -182,12 +182,13 @@ class Exportable:
     def _sheet(self, format: str) -> Sheet:
         raise NotImplementedError
 
-    def _rows(self) -> Iterable[Row]:
+    def _rows(self, format: str) -> Iterable[Row]:
         raise NotImplementedError
 
     def export(self, format: str) -> str:
         """Return the table as "text", "csv", "markdown", "latex" or "json"."""
-        return self._sheet(read_choice(format, "format", FORMATS)).render(self._rows())
+        format = read_choice(format, "format", FORMATS)
+        return self._sheet(format).render(self._rows(format))
 
     def to_text(self) -> str:
         """Return the whole table in aligned columns."""
@@ -211,7 +212,7 @@ class Exportable:
 
     def _abridged(self, format: str) -> str:
         sheet = replace(self._sheet(format), widths=())
-        rows = [list(map(_shortened, row)) for row in islice(self._rows(), _SHOWN_ROWS + 1)]
+        rows = [list(map(_shortened, row)) for row in islice(self._rows(format), _SHOWN_ROWS + 1)]
         if len(rows) > _SHOWN_ROWS:
             note = f"The first {_SHOWN_ROWS} rows are shown; to_text() gives all."
             sheet = replace(sheet, notes=(*sheet.notes, note))

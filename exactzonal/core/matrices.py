@@ -13,12 +13,15 @@ from exactzonal.core.fields import Element, Field
 from exactzonal.core.limits import operation_seconds, require
 from exactzonal.core.numbers import (
     Exact,
+    combine,
     from_sympy,
     is_rational,
     is_sequence,
+    is_symbolic,
     read_items,
     read_number,
     read_numbers,
+    read_real,
     to_sympy,
 )
 
@@ -58,6 +61,13 @@ class Spectrum:
         """The exact values that define the spectrum."""
         return self.coefficients if self.roots is None else self.roots
 
+    def scaled(self, factor: Exact) -> "Spectrum":
+        """Return the spectrum of a non-zero multiple."""
+        if self.roots is not None:
+            return Spectrum(self.size, tuple(combine((factor, y)) for y in self.roots))
+        e = tuple(combine((factor**r, x)) for r, x in enumerate(self.coefficients))
+        return Spectrum(self.size, None, e)
+
     def elementary(self, field: Field, most: int) -> list[Element]:
         """Return e_0, ..., e_min(most, rank) in a field that holds `values`."""
         elements = [field.of(value) for value in self.values]
@@ -91,12 +101,44 @@ def read_matrix(value: Any, name: str, *, symbols: bool = False) -> Rows:
     return [[x if i == j else mpq(0) for j in range(len(found))] for i, x in enumerate(found)]
 
 
+def frozen_matrix(value: Any, name: str, *, symbols: bool = False) -> sympy.Basic:
+    """Return a matrix argument as an immutable sympy matrix, or as a tuple of its roots."""
+    found = _read(value, name, symbols)
+    if isinstance(found, list):
+        return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in found])
+    return sympy.Tuple(*map(to_sympy, found))
+
+
 def read_spectrum(value: Any, name: str, *, symbols: bool = False) -> Spectrum:
     """Return the spectrum of a square matrix, or of a sequence of roots."""
     if isinstance(value, Spectrum):
         return value
     found = _read(value, name, symbols)
     return spectrum_of(found) if isinstance(found, list) else Spectrum.of_roots(found)
+
+
+def read_roots(value: Any, name: str, *, symbols: bool = False) -> tuple[Exact, ...]:
+    """Return all the real roots of a matrix or a sequence; numbers come in decreasing order."""
+    spectrum = read_spectrum(value, name, symbols=symbols)
+    roots = spectrum.roots if spectrum.roots is not None else _solved(spectrum, name)
+    roots = tuple(read_real(root, f"each root of {name}", symbols=True) for root in roots)
+    roots += (mpq(0),) * (spectrum.size - len(roots))
+    if any(map(is_symbolic, roots)):
+        return roots
+    return tuple(sorted(roots, key=None if all(map(is_rational, roots)) else to_sympy))[::-1]
+
+
+def _solved(spectrum: Spectrum, name: str) -> tuple[Exact, ...]:
+    signed = [(-1) ** r * to_sympy(e) for r, e in enumerate(spectrum.coefficients)]
+    polynomial = sympy.Poly(signed, sympy.Symbol("x"))
+    require(f"the exact roots of {name}", seconds=1e-5 * spectrum.rank**4)
+    if all(map(is_rational, spectrum.coefficients)):
+        roots = polynomial.real_roots()
+    else:
+        roots = sympy.roots(polynomial, multiple=True, cubics=False, quartics=False)
+    if len(roots) < spectrum.rank:
+        raise ValueError(f"the roots of {name} are not real, or have no exact form: pass the roots")
+    return tuple(map(from_sympy, roots))
 
 
 def read_arguments(X: Any, Y: Any, *, symbols: bool = False) -> list[Spectrum]:

@@ -14,6 +14,7 @@ import sympy
 from gmpy2 import get_context, mpc, mpfr, mpq, mpz
 from sympy.core.evalf import PrecisionExhausted
 
+from exactzonal.core.limits import operation_seconds
 from exactzonal.core.numbers import Exact, brief
 
 # A Ball, or an exact rational.
@@ -42,6 +43,11 @@ def working(bits: int) -> AbstractContextManager[Any]:
 def precision() -> int:
     """Return the working precision in bits."""
     return int(get_context().precision)
+
+
+def operation_cost(bits: float) -> float:
+    """Estimate the seconds of one multiply-add of balls."""
+    return 4e-6 + 2 * operation_seconds(bits)
 
 
 class Ball:

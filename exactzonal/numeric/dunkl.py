@@ -11,7 +11,7 @@ errors of successive degrees only add up.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, count
+from itertools import count
 from math import factorial, prod
 from operator import itemgetter, mul
 
@@ -19,12 +19,15 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from exactzonal.algebra.partitions import Shape, cells, shapes
+from exactzonal.asymptotics.large_roots import signed_moves
 from exactzonal.core.limits import require, size
 from exactzonal.core.progress import progress
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Number, ball
 from exactzonal.numeric.precision import goal
 from exactzonal.series.ray import Groups
+
+Kernel = list[tuple[list[mpfr], mpfr]]  # each point p, with E(p)
 
 LARGEST_SIZE = 12  # beyond it, even listing the eigenvalues of K is slow
 
@@ -54,7 +57,7 @@ class DunklKernel:
         self._points, index, self._moves = [start], {start: 0}, []
         for point in self._points:  # the list grows as new points are found
             found = []
-            for image in _images(point):
+            for image in signed_moves(point):
                 if image not in index:
                     index[image] = len(self._points)
                     self._points.append(image)
@@ -95,8 +98,8 @@ class DunklKernel:
                 divisor *= z - e
             state = [x * (2 * q * d) // divisor for x in state]
 
-    def value_and_gradient(self, a: Sequence[Number], sign: int = 1) -> tuple[Ball, list[mpfr]]:
-        """Return 0F1 and, without a bound, its gradient in a. `sign` = -1 negates the argument."""
+    def value_and_kernel(self, a: Sequence[Number], sign: int = 1) -> tuple[Ball, Kernel]:
+        """Return 0F1 and, without a bound, E on the orbit. `sign` = -1 negates the argument."""
         bits = balls.precision()
         with balls.working(bits + 32):
             points = [[self._entry(label) for label in point] for point in self._points]
@@ -107,11 +110,10 @@ class DunklKernel:
             ratios = [mpz(gmpy2.mul_2exp(p.mid / reach, bits)) for p in products]
         require("two-argument 0F1", seconds=kernel_seconds(self._b, self._m, size(reach)))
         unit, weight, total = gmpy2.exp2(-bits), ball(1), ball(0)
-        odd = [mpfr(0)] * len(points)
+        kernel = [mpfr(0)] * len(points)
         for d, state in enumerate(progress(self._scaled_terms(ratios, bits), "0F1")):
-            if d % 2:
-                odd = [s + weight.mid * x for s, x in zip(odd, state)]
-            else:
+            kernel = [s + weight.mid * x for s, x in zip(kernel, state)]
+            if d % 2 == 0:
                 mean = Ball(mpfr(mpq(sum(state), len(state))) * unit, 4 * d * unit)
                 total += weight * mean * sign ** (d // 2)
             weight = weight * (reach / (d + 1))
@@ -119,19 +121,5 @@ class DunklKernel:
                 tail = (weight / (1 - reach / (d + 2))).upper
                 if tail <= max(gmpy2.div_2exp(total.size, goal()), total.rad):
                     break
-        gradient = [
-            sum(balls.middle(p[i]) * s for p, s in zip(points, odd)) * unit / len(points)
-            for i in range(self._m)
-        ]
-        return total.widened(tail), gradient
-
-
-def _images(point: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-    """Yield the m negations of a point, and then its m (m - 1) swaps."""
-    for i, entry in enumerate(point):
-        yield (*point[:i], -entry, *point[i + 1 :])
-    for i, j in combinations(range(len(point)), 2):
-        for flip in (1, -1):
-            image = list(point)
-            image[i], image[j] = flip * point[j], flip * point[i]
-            yield tuple(image)
+        floats = (list(map(balls.middle, point)) for point in points)
+        return total.widened(tail), [(p, value * unit) for p, value in zip(floats, kernel)]

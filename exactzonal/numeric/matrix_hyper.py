@@ -7,7 +7,7 @@ import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.printing.pretty.stringpict import prettyForm
 
-from exactzonal.core.matrices import raw_rows, read_arguments, read_matrix
+from exactzonal.core.matrices import frozen_matrix, read_arguments
 from exactzonal.core.numbers import read_alpha, read_numbers, to_sympy
 from exactzonal.numeric.hyper import hyper
 from exactzonal.series.parameters import Parameters
@@ -23,10 +23,7 @@ def _argument(value: Any, name: str) -> sympy.Basic:
         if value.rows != value.cols:
             raise ValueError(f"{name} must be a square matrix, got {value.rows} x {value.cols}")
         return value
-    rows = read_matrix(value, name, symbols=True)
-    if raw_rows(value, name) is None:
-        return sympy.Tuple(*(to_sympy(row[i]) for i, row in enumerate(rows)))
-    return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in rows])
+    return frozen_matrix(value, name, symbols=True)
 
 
 def _size(argument: sympy.Basic) -> Any:

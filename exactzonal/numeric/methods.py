@@ -9,6 +9,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from exactzonal.algebra.hooks import Ratio
+from exactzonal.algebra.partitions import Shape
 from exactzonal.core.limits import operation_seconds, size
 from exactzonal.core.matrices import elementary_values
 from exactzonal.core.numbers import is_rational
@@ -20,8 +21,6 @@ from exactzonal.numeric.ray_sum import FloatSweep
 from exactzonal.series.one_row import one_row_terms
 from exactzonal.series.partition_sum import partition_levels, pieri_steps
 from exactzonal.series.ray import sweep_size, vanishing_divisors
-
-_BALL_OPERATIONS = 12  # a multiply-add of balls, in multiply-adds of floats
 
 
 class Method(NamedTuple):
@@ -98,16 +97,29 @@ def _level_sum(level: list[tuple[Number, ...]]) -> Number:
     )
 
 
-def _partition_terms(problem: Problem) -> Iterator[Number]:
+def weighted_shapes(problem: Problem) -> Iterator[dict[Shape, tuple[Number, ...]]]:
+    """Yield, degree by degree, the factors of each partition's summand."""
     e = [_coefficients(argument, max(problem.ranks)) for argument in problem.arguments]
     m, alpha = problem.arguments[0].spectrum.size, Ratio.of(problem.parameters.alpha)
-    levels = partition_levels(problem.cell_factors(), problem.row_limits, e, m, alpha, mpq)
-    return map(_level_sum, levels)
+    return partition_levels(problem.cell_factors(), problem.row_limits, e, m, alpha, mpq)
+
+
+def pieri_bits(degree: int, rank: int) -> int:
+    """The Pieri rule subtracts, which costs balls about a bit in each row and degree."""
+    return min(rank, 4) * degree * (rank > 1)
+
+
+def partition_cost(degree: int, rank: int, columns: int | None, bits: int) -> tuple[float, float]:
+    """Estimate the seconds and megabytes of `weighted_shapes`."""
+    count = pieri_steps(degree, rank, columns)
+    seconds = count * (6e-6 + 3 * operation_seconds(6 * degree + bits))
+    return seconds, 1e-3 * count * min(1, rank / max(degree, 1))
 
 
 def _by_partitions(problem: Problem, extra_bits: int) -> Ball:
     with working(balls.precision() + extra_bits):
-        return summed(problem, _partition_terms(problem))[0]
+        levels = (list(level.values()) for level in weighted_shapes(problem))
+        return summed(problem, map(_level_sum, levels))[0]
 
 
 def _by_dunkl(problem: Problem, orbit: int, sign: int) -> Ball:
@@ -119,7 +131,7 @@ def _by_dunkl(problem: Problem, orbit: int, sign: int) -> Ball:
         )
         entries = [2 * x for x, n in a for _ in range(n)]
     kernel = dunkl.DunklKernel(2 * problem.lower[0], m, b)
-    return kernel.value_and_gradient(entries + [mpq(0)] * (m - len(entries)), sign)[0]
+    return kernel.value_and_kernel(entries + [mpq(0)] * (m - len(entries)), sign)[0]
 
 
 def _dunkl_method(problem: Problem) -> Method | None:
@@ -151,14 +163,11 @@ def series_methods(problem: Problem, *, every: bool = False) -> Iterator[Method]
         yield Method("ray", best, 2e-4 * steps, partial(_by_ray, problem))
     if len(problem.row_limits) == 1:
         steps = sum(map(len, problem.groups)) + 6
-        seconds = degree * steps * _BALL_OPERATIONS * each * 1.5
+        seconds = degree * steps * balls.operation_cost(balls.precision() + problem.cancelled_bits)
         yield Method("one row", seconds, 0, partial(_by_one_row, problem))
     if method := _dunkl_method(problem):
         yield method
     if every or best > 0.02:  # below that, counting partitions costs more than it could save
-        # The Pieri rule subtracts, which costs balls about a bit in each row and degree.
-        extra = problem.cancelled_bits + min(rank, 4) * degree * (rank > 1)
-        count = pieri_steps(degree, rank, problem.row_limits[0])
-        seconds = count * (6e-6 + 3 * operation_seconds(6 * degree + extra + problem.bits))
-        megabytes = 1e-3 * count * min(1, rank / degree)
-        yield Method("partitions", seconds, megabytes, partial(_by_partitions, problem, extra))
+        extra = problem.cancelled_bits + pieri_bits(degree, rank)
+        cost = partition_cost(degree, rank, problem.row_limits[0], extra + problem.bits)
+        yield Method("partitions", *cost, partial(_by_partitions, problem, extra))

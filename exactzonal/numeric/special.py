@@ -1,7 +1,9 @@
 """Scalar special functions on balls: gamma quotients and the incomplete beta integral."""
 
 from collections.abc import Iterable
+from itertools import accumulate, islice, repeat
 from math import log, log1p, sqrt
+from operator import mul
 from typing import Any
 
 import gmpy2
@@ -79,13 +81,33 @@ def incomplete_beta(x: Number, a: mpq, b: mpq) -> Number:
     if _beta_terms(x, a, b) <= _beta_terms(1 - x, b, a):
         return _beta_series(x, a, b)
     # The complement cancels if x is far below the mean, so it gets the bits that this costs.
-    with working(balls.precision() + _complement_loss(x, a, b)):
+    with working(balls.precision() + beta_tail_bits(x, a, b)):
         return gamma_quotient([a, b], [a + b]) - _beta_series(1 - x, b, a)
 
 
-def _complement_loss(x: Number, a: mpq, b: mpq) -> int:
+def beta_run(x: Number, a: mpq, b: mpq, count: int, *, upper: bool = False) -> list[Number]:
+    """Return the integrals at a, a + 1, ... over (0, x), or over (x, 1); nothing is subtracted."""
+    edges = geometric_run(balls.power(x, a) * balls.power(1 - x, b), x, count - 1)
+    if upper:
+        values = [incomplete_beta(1 - x, b, a)]
+        for k, edge in enumerate(edges):
+            values.append((values[-1] * (a + k) + edge) / (a + b + k))
+        return values
+    values = [incomplete_beta(x, a + count - 1, b)]
+    for k in reversed(range(count - 1)):
+        values.append((values[-1] * (a + b + k) + edges[k]) / (a + k))
+    return values[::-1]
+
+
+def geometric_run(first: Number, ratio: Number, count: int) -> list[Number]:
+    """Return first, first * ratio, ..."""
+    return list(islice(accumulate(repeat(ball(ratio)), mul, initial=first), count))
+
+
+def beta_tail_bits(x: Number, a: mpq, b: mpq) -> int:
+    """Estimate -log2 P(Beta(a, b) < x), by Chernoff's exponent."""
     mean, at = a / (a + b), balls.middle(x)
-    if at >= mean:
+    if not 0 < at < mean:
         return 0
     return int(a * gmpy2.log2(mean / at) + b * gmpy2.log2((1 - mean) / (1 - at))) + 8
 
@@ -115,7 +137,7 @@ def _beta_series(x: Number, a: mpq, b: mpq) -> Number:
         total += term
         top, bottom, k = top + scale, bottom + scale, k + 1
         # The ratios are monotone and tend to x, so the larger end bounds all the later ones.
-        if term < small * total and (ratio := z.mid * max(1, mpq(top, bottom)) + z.rad * top) < 1:
+        if term < small * total and (ratio := (z.mid + 2 * z.rad) * max(1, mpq(top, bottom))) < 1:
             tail = 2 * term / (1 - ratio)
             if tail < 1024 * small * total:
                 break

@@ -38,8 +38,8 @@ def partition_levels(
     m: int,
     alpha: Ratio,
     lift: Callable[[Element], Element],
-) -> Iterator[list[tuple[Element, ...]]]:
-    """Yield, degree by degree, the tuples (weight, P(X)[, P(Y)]) whose products sum to the term.
+) -> Iterator[dict[Shape, tuple[Element, ...]]]:
+    """Yield, degree by degree, each shape's (weight, P(X)[, P(Y)]); the products sum to the term.
 
     `factor(i, j)` is a cell's factor, the arguments are lists e_0, ..., e_rank of m x m matrices,
     and `lift` takes a function of alpha into their arithmetic.
@@ -67,4 +67,4 @@ def partition_levels(
                 if two:
                     top, bottom = top * (hook - p + q), bottom * (hook - p)
             weights[shape] = previous[parent] * (factor(i, j) * lift(alpha.quotient(top, bottom)))
-        yield [(weight, *level[shape]) for shape, weight in weights.items()]
+        yield {shape: (weight, *level[shape]) for shape, weight in weights.items()}

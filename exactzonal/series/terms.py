@@ -59,7 +59,7 @@ class ExactSeries:
         lift = (lambda x: x) if alpha.field else field.of
         m = self.arguments[0].size
         for level in partition_levels(self._factor, self.row_limits, e, m, alpha, lift):
-            yield sum((prod(factors[1:], start=factors[0]) for factors in level), field.zero)
+            yield sum((prod(rest, start=weight) for weight, *rest in level.values()), field.zero)
 
     def terms(self, degree: int) -> list[Element]:
         """Return f_0, ..., f_degree by the cheapest method that applies."""

@@ -1,2 +1,50 @@
-class ExpansionWarning(UserWarning):
-    pass
+"""Distributions, estimates and tests.
+
+m is the dimension, n1 and n2 are the hypothesis and error degrees of freedom, omega holds the
+roots of Sigma^-1 M M', and rho the canonical correlations, not squared.
+"""
+
+from exactzonal.stats.approximations import (
+    pillai_roy_approximation,
+    pillai_u_approximation,
+    pillai_v_approximation,
+    pillai_w_approximation,
+)
+from exactzonal.stats.beta import Beta, BetaPrime
+from exactzonal.stats.criteria import HotellingLawleyTrace, PillaiTrace, RoyLargestRoot, WilksLambda
+from exactzonal.stats.decomposition import BetaDecomposition
+from exactzonal.stats.densities import LatentRoots, NoncentralWishart
+from exactzonal.stats.manova_data import manova, manova_test
+from exactzonal.stats.manova_results import ManovaResult, ManovaTest
+from exactzonal.stats.mle import marginal_mle
+from exactzonal.stats.rank import RankTest, canonical_rank_test, manova_rank_test, rank_test
+from exactzonal.stats.t0 import ExpansionWarning, T0Expansion
+from exactzonal.stats.wishart_root import WishartLargestRoot
+
+__all__ = [
+    "Beta",
+    "BetaDecomposition",
+    "BetaPrime",
+    "ExpansionWarning",
+    "HotellingLawleyTrace",
+    "LatentRoots",
+    "ManovaResult",
+    "ManovaTest",
+    "NoncentralWishart",
+    "PillaiTrace",
+    "RankTest",
+    "RoyLargestRoot",
+    "T0Expansion",
+    "WilksLambda",
+    "WishartLargestRoot",
+    "canonical_rank_test",
+    "manova",
+    "manova_rank_test",
+    "manova_test",
+    "marginal_mle",
+    "pillai_roy_approximation",
+    "pillai_u_approximation",
+    "pillai_v_approximation",
+    "pillai_w_approximation",
+    "rank_test",
+]

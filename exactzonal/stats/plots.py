@@ -1,0 +1,63 @@
+"""Plots of a density, a cdf and a power curve. matplotlib is imported only here, on first use."""
+
+from typing import Any
+
+import sympy
+
+from exactzonal.core.numbers import read_choice, read_integer
+
+_DIGITS = 5
+_LEVEL = sympy.Rational(1, 20)
+
+
+def plot(law: Any, kind: str | None, ax: Any, points: int) -> Any:
+    """Draw one kind of curve, or every kind that the law has."""
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("plots need matplotlib: install exactzonal's plot extra") from None
+    known = ["pdf", "cdf"] + ["power"] * hasattr(law, "power")
+    kinds = known if kind is None else [read_choice(kind, "kind", known)]
+    count = read_integer(points, "points", 2)
+    if ax is None:
+        shape = (4 * len(kinds), 3.2)
+        figure, axes = pyplot.subplots(1, len(kinds), figsize=shape, layout="constrained")
+        figure.suptitle(repr(law), fontsize="medium")
+    elif kind is None:
+        raise ValueError(f"to draw on given axes, choose a kind: {', '.join(known)}")
+    else:
+        axes = ax
+    for name, target in zip(kinds, axes if len(kinds) > 1 else [axes]):
+        if name == "power":
+            label, across, up = _power_curve(law, max(2, count // 4))
+        else:
+            label, across = "x", _grid(*law.ppf(["1/1000", "999/1000"], _DIGITS), count)
+            up = getattr(law, name)(across, _DIGITS)
+        target.plot(list(map(float, across)), list(map(float, up)), label=type(law).__name__)
+        target.set(xlabel=label, ylabel=f"power at level {_LEVEL}" if name == "power" else name)
+    return list(axes) if len(kinds) > 1 else axes
+
+
+def _grid(first: Any, last: Any, count: int) -> list[sympy.Expr]:
+    start, end = sympy.Rational(str(first)), sympy.Rational(str(last))
+    return [start + (end - start) * i / (count - 1) for i in range(count)]
+
+
+def _power_curve(law: Any, count: int) -> tuple[str, list[sympy.Expr], list[sympy.Expr]]:
+    """Scale the law's own effect from none to twice its size; a null law gets one of rank one."""
+    arguments = law.null()._arguments
+    name = "rho" if "rho" in law._arguments else "omega"
+    effect = law._arguments.get(name, ())
+    if not any(effect):
+        name, effect = "omega", sympy.Tuple(6 + 3 * sympy.ceiling(sympy.sqrt(law.m * law.n1)))
+        label = f"omega / {effect[0]}"
+    else:
+        label = f"multiple of {name}"
+    multiples = _grid(0, 1 if name == "rho" else 2, count)
+    critical = law.critical_value(_LEVEL, 2 * _DIGITS)
+    powers = []
+    for t in multiples:
+        scaled = [t * x for x in effect] if isinstance(effect, sympy.Tuple) else t * effect
+        other = type(law)(**arguments, **{name: scaled})
+        powers.append(getattr(other, law._rejects.value)(critical, _DIGITS))
+    return label, multiples, powers
