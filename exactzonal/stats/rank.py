@@ -99,9 +99,7 @@ def manova_rank_test(
     m, large, small = _split(f, "f", columns, rank)
     if error < m:
         raise ValueError(f"the error matrix is singular unless n2 >= m = {m}, got n2 = {error}")
-    factor = (
-        error - sympy.Rational(m - columns + 1, 2) + sum(1 / x for x in large if corrected)
-    )
+    factor = error - sympy.Rational(m - columns + 1, 2) + sum(1 / x for x in large if corrected)
     logarithm = sympy.log(sympy.Mul(*(1 + x for x in small)))
     return _tested(factor * logarithm, m, columns, len(large), digits)
 
