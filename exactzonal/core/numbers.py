@@ -42,6 +42,11 @@ def is_real_text(text: str) -> bool:
     return _REAL.fullmatch(text) is not None
 
 
+def is_number_text(text: str) -> bool:
+    """Whether `text` is a real or a complex number."""
+    return is_real_text(text) or _COMPLEX.fullmatch(text) is not None
+
+
 def is_rational(value: Exact) -> bool:
     """Whether an exact value is a rational number."""
     return type(value) is mpq

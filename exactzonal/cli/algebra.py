@@ -1,0 +1,103 @@
+"""The subcommands for polynomials, tables of coefficients and hypergeometric functions."""
+
+from typing import Any
+
+import click
+
+import exactzonal as ez
+from exactzonal.algebra.bases import BASES
+from exactzonal.algebra.blocks import TABLE_BASES, TablePlan, stream_table
+from exactzonal.cli import options
+from exactzonal.cli.columns import read_matrix_file
+from exactzonal.core import printing
+from exactzonal.core.export import Sheet
+
+_norm = click.option("--norm", default="C", show_default=True, help="C, Z (= J), P or Q.")
+_alpha = click.option(
+    "--alpha", default="2", show_default=True, help="The Jack parameter: a rational, or a name."
+)
+_max_parts = click.option("--max-parts", metavar="M", help="The number of variables.")
+
+
+def _basis(choices: tuple[str, ...]) -> Any:
+    return click.option(
+        "--basis", type=click.Choice(choices, case_sensitive=False), default="monomial"
+    )
+
+
+@click.command(context_settings={"ignore_unknown_options": True})  # so that -1 is a bad partition
+@click.argument("kappa")
+@_norm
+@_basis(tuple(name for name in BASES if name != "jack"))
+@_alpha
+@_max_parts
+@options.format_option
+@options.limited
+def zonal(kappa: str, norm: str, basis: str, alpha: str, max_parts: Any, format: Any) -> None:
+    """Print the zonal or Jack polynomial of a partition, such as 3,1."""
+    polynomial = ez.jack(kappa, options.jack_parameter(alpha), norm)
+    expanded = polynomial.to(basis, max_parts=max_parts)
+    if format == "latex":
+        click.echo(expanded.to_latex())
+    elif format in (None, "text"):
+        click.echo(str(expanded))
+    else:
+        sheet = Sheet(format, f"{polynomial} in the {basis} basis", ("tau", "coefficient"))
+        options.emit([sheet.render(expanded.coefficients().items())])
+
+
+@click.command()
+@click.argument("degree")
+@_max_parts
+@_norm
+@_basis(TABLE_BASES)
+@_alpha
+@options.format_option
+@options.out_option
+@options.jobs_option
+@options.limited
+def coefficients(
+    degree: str, max_parts: Any, norm: str, basis: str, alpha: str, format: Any, out: Any, jobs: int
+) -> None:
+    """Stream the non-zero coefficients of every polynomial of one degree."""
+    plan = TablePlan.read(degree, max_parts, norm, basis, options.jack_parameter(alpha))
+    with options.pool(jobs) as executor:
+        options.emit(stream_table(plan, options.chosen_format(format, out), executor), out)
+
+
+def _argument(roots: str | None, file: str | None, prefix: str, **reading: Any) -> Any:
+    if roots is not None and file is not None:
+        raise click.UsageError(f"give --{prefix}roots or --{prefix}matrix, not both")
+    if file is not None:
+        return read_matrix_file(file, **reading)
+    return None if roots is None else options.listed(roots)
+
+
+@click.command()
+@click.option("-a", multiple=True, metavar="LIST", help="Upper parameters; repeat, or use commas.")
+@click.option("-b", multiple=True, metavar="LIST", help="Lower parameters.")
+@click.option("--roots", metavar="LIST", help="The roots of the argument, with commas between.")
+@click.option("--matrix", metavar="FILE", help="A file with the argument; - is standard input.")
+@click.option("--second-roots", metavar="LIST", help="The roots of a second argument.")
+@click.option("--second-matrix", metavar="FILE", help="A file with a second argument.")
+@click.option("--alpha", default="2", show_default=True, help="The Jack parameter.")
+@options.digits_option()
+@options.reading_options
+@options.limited
+def hyper(
+    a: tuple[str, ...],
+    b: tuple[str, ...],
+    roots: Any,
+    matrix: Any,
+    second_roots: Any,
+    second_matrix: Any,
+    alpha: str,
+    digits: Any,
+    **reading: Any,
+) -> None:
+    """Print pFq(a; b; X) of a matrix argument, with every digit right."""
+    if (X := _argument(roots, matrix, "", **reading)) is None:
+        raise click.UsageError("give the argument, as --roots or as --matrix")
+    Y = _argument(second_roots, second_matrix, "second-", **reading)
+    value = ez.hyper(options.listed(a), options.listed(b), X, Y, alpha=alpha, digits=digits)
+    click.echo(printing.text(value))
