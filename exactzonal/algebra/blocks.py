@@ -1,5 +1,6 @@
 """Tables of coefficients, computed and rendered in independent blocks of rows."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -41,6 +42,11 @@ TABLE_BASES = ("monomial", "power", "elementary", "schur")
 # A block must be tall enough to spread the cost of a column, and small enough to unpack whole.
 _TALLEST_BLOCK = 256
 _BLOCK_BITS = 1 << 26
+_BUNDLES = (5, 3, 2, 1)
+
+
+def _chunks(rows: list[Shape], height: int) -> list[list[Shape]]:
+    return [rows[start : start + height] for start in range(0, len(rows), height)]
 
 
 @dataclass(frozen=True)
@@ -100,11 +106,27 @@ class TablePlan:
             alpha, digit = Ratio.of(self.source.alpha), 0
         return alpha, james.slot_width(self.k, alpha) + spare, digit
 
-    def row_blocks(self) -> list[list[Shape]]:
+    def row_blocks(self, *, in_order: bool = True) -> list[list[Shape]]:
+        """Share out the rows. Out of order, equal eigenvalues go together, which is faster."""
+        alpha, width, _ = self.layout()
+        height = int(_BLOCK_BITS / max(width * count_shapes(self.k, self.variables), 1))
         rows = self.rows()
-        row_bits = self.layout()[1] * count_shapes(self.k, self.variables)
-        height = max(1, min(_TALLEST_BLOCK, int(_BLOCK_BITS / max(row_bits, 1))))
-        return [rows[start : start + height] for start in range(0, len(rows), height)]
+        if in_order or len(rows) <= _TALLEST_BLOCK:
+            return _chunks(rows, max(1, min(_TALLEST_BLOCK, height)))
+        equal: dict[int, list[Shape]] = defaultdict(list)
+        for shape in rows:
+            equal[james.eigenvalue(shape, alpha)].append(shape)
+        by_size: dict[int, list[Shape]] = {bundle: [] for bundle in _BUNDLES}
+        for _, group in sorted(equal.items(), reverse=True):
+            for bundle, chosen in by_size.items():
+                whole = len(group) - len(group) % bundle
+                chosen += group[:whole]
+                del group[:whole]
+        return [
+            block
+            for bundle, chosen in by_size.items()
+            for block in _chunks(chosen, bundle * max(1, min(_TALLEST_BLOCK, 2 * height // bundle)))
+        ]
 
     def sheet(self, format: str) -> Sheet:
         name = "zonal" if self.source.alpha == 2 else f"Jack (alpha = {plain(self.source.alpha)})"
@@ -173,7 +195,8 @@ def compute_block(plan: TablePlan, rows: list[Shape]) -> Block:
     """Return the block with these rows."""
     alpha, width, _ = plan.layout()
     order = sorted(rows, key=lambda shape: -james.eigenvalue(shape, alpha))
-    reachable = (c for c in _all_columns(plan.k, plan.variables) if c.shape <= rows[0])
+    highest = max(rows)
+    reachable = (c for c in _all_columns(plan.k, plan.variables) if c.shape <= highest)
     columns = james.packed_columns(order, reachable, alpha, width)
     slots = {shape: n for n, shape in enumerate(order)}
     if plan.target == MONOMIAL:
@@ -191,9 +214,11 @@ def compute_block(plan: TablePlan, rows: list[Shape]) -> Block:
     return Block(plan, slots, {tau: x + bias for tau, x in changed.items()}, width, 1 << width - 1)
 
 
-def blocks(plan: TablePlan, executor: Executor | None = None) -> Iterator[Block]:
-    """Yield the blocks of a table in order."""
-    pieces = plan.row_blocks()
+def blocks(
+    plan: TablePlan, executor: Executor | None = None, *, in_order: bool = True
+) -> Iterator[Block]:
+    """Yield the blocks of a table."""
+    pieces = plan.row_blocks(in_order=in_order)
     computed = ordered_map(partial(compute_block, plan), pieces, executor)
     return progress(computed, f"degree {plan.k}", len(pieces))
 

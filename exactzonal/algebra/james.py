@@ -14,8 +14,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import repeat, takewhile
-from math import factorial
-from operator import sub
+from math import factorial, gcd
+from operator import mul, sub
 from typing import NamedTuple
 
 from gmpy2 import divexact, mpz, pack, unpack
@@ -32,6 +32,7 @@ class Column(NamedTuple):
     shape: Shape
     # (line, pairs of parts on it, weight of this shape); a weight of 0 ends the line.
     lines: list[tuple[Shape, int, int]]
+    moments: tuple[int, int]
 
 
 def column(shape: Shape, max_parts: int) -> Column:
@@ -47,12 +48,18 @@ def column(shape: Shape, max_parts: int) -> Column:
         for lower, j, lower_count in blocks[b + 1 :]:
             weight = upper - lower if upper - lower > 1 else 0
             lines.append((rest[: j - 1] + rest[j:], upper_count * lower_count, weight))
-    return Column(shape, lines)
+    return Column(shape, lines, _moments(shape))
+
+
+def _moments(shape: Shape) -> tuple[int, int]:
+    """Return the sums of the column and of the row indices of the cells."""
+    return (sum(map(mul, shape, shape)) - sum(shape)) // 2, sum(map(mul, shape, range(len(shape))))
 
 
 def eigenvalue(shape: Shape, alpha: Ratio) -> int:
     """Return rho, which strictly increases in the dominance order."""
-    return int(sum(alpha.p * (n * (n - 1) // 2) - alpha.q * i * n for i, n in enumerate(shape)))
+    across, down = _moments(shape)
+    return int(alpha.p * across - alpha.q * down)
 
 
 def slot_width(k: int, alpha: Ratio) -> int:
@@ -75,17 +82,21 @@ def packed_columns(
     before any slot whose divisor is zero. `columns` are in decreasing lexicographic order.
     """
     rho = [mpz(eigenvalue(shape, alpha)) for shape in rows]
+    # Rows of equal eigenvalue have equal divisors, so a bundle of them is divided as one number.
+    bundle = gcd(*Counter(rho).values())
+    rho, span = rho[::bundle], width * bundle
     slots = {shape: n for n, shape in enumerate(rows)}
     running: dict[Shape, mpz] = {}
     result = {}
-    for shape, lines in columns:
+    for shape, lines, (across, down) in columns:
         total = mpz(0)
         for line, pairs, weight in lines:
             if pairs and line in running:
-                total += pairs * (running[line] if weight else running.pop(line))
+                known = running[line] if weight else running.pop(line)
+                total += known if pairs == 1 else pairs * known
         if total:
-            gaps = map(sub, rho, repeat(mpz(eigenvalue(shape, alpha))))
-            total = pack(list(map(divexact, unpack(total * alpha.q, width), gaps)), width)
+            gaps = map(sub, rho, repeat(mpz(alpha.p * across - alpha.q * down)))
+            total = pack(list(map(divexact, unpack(total * alpha.q, span), gaps)), span)
         if shape in slots:
             total += lower_hooks(shape, alpha) << slots[shape] * width
         if total:

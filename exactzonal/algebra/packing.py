@@ -9,7 +9,7 @@ def sign_bias(width: int, count: int) -> mpz:
 
 
 def unpack_signed(value: mpz, width: int) -> list[mpz]:
-    """Return the digits of `value` in base 2^width, lowest first, each below 2^(width-1) in size."""
+    """Return the digits of `value` in base 2^width, lowest first, each below half of it."""
     half = mpz(1) << width - 1
     biased = value + sign_bias(width, value.bit_length() // width + 1)
     return [digit - half for digit in unpack(biased, width)]

@@ -61,7 +61,7 @@ def monic_values(
     `lift` takes a Pieri weight into the arithmetic of the arguments.
     """
     m = len(arguments[0]) - 1
-    known = {0: {(): tuple(e[0] for e in arguments)}}
+    known: dict[int, dict[Shape, tuple[Element, ...]]] = {0: {(): tuple(e[0] for e in arguments)}}
     degree = 0
     while True:
         yield known[degree]

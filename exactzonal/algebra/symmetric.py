@@ -246,7 +246,7 @@ class SymmetricFunction:
             return NotImplemented
         if not divisor:
             raise ZeroDivisionError("a symmetric function cannot be divided by zero")
-        return self * (1 / divisor[()])
+        return self.__mul__(1 / divisor[()])
 
     def __pow__(self, exponent: Any) -> "SymmetricFunction":
         n = read_integer(exponent, "the exponent")

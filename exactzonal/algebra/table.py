@@ -31,7 +31,6 @@ class ZonalTable(Exportable):
 
     def __init__(self, plan: TablePlan, computed: list[Block]) -> None:
         self._plan = plan
-        self._blocks = computed
         self._block_of = {kappa: block for block in computed for kappa in block.slots}
 
     @property
@@ -86,7 +85,8 @@ class ZonalTable(Exportable):
         return self._plan.sheet(format)
 
     def _rows(self, format: str) -> Iterator[Row]:
-        return (row for block in self._blocks for row in block.rows())
+        # Computing the rows again in order costs less than formatting them, and little memory.
+        return (row for block in blocks(self._plan) for row in block.rows())
 
 
 def zonal_table(
@@ -122,7 +122,7 @@ def zonal_table(
     """
     plan = TablePlan.read(k, max_parts, norm, basis, alpha)
     plan.require(streamed=False)
-    return ZonalTable(plan, list(blocks(plan, executor)))
+    return ZonalTable(plan, list(blocks(plan, executor, in_order=False)))
 
 
 def write_zonal_table(

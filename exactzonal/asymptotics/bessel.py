@@ -91,7 +91,7 @@ def bessel_log(u: int) -> sympy.Expr:
     4*r1**2 + 4*r2 + 64*r3/3
     """
     order = read_order(u, "u", each=2e-4)
-    term = logarithm_terms(order)[-1] if order else {(1,): mpq(2)}
+    term: Vector = logarithm_terms(order)[-1] if order else {(1,): mpq(2)}
     return op.expression(term, "r", to_sympy)
 
 

@@ -14,7 +14,7 @@ from exactzonal.algebra.packing import unpack_signed
 from exactzonal.asymptotics import operators as op
 from exactzonal.asymptotics.bessel import read_order
 from exactzonal.core.fields import Element, Field
-from exactzonal.core.numbers import Exact, read_integer
+from exactzonal.core.numbers import Exact, read_integer, to_sympy
 
 M, N1, W = sympy.symbols("m n1 w")
 
@@ -100,7 +100,8 @@ def _tails(powers: list[Vector]) -> list[Vector]:
         add_multiple(total, power.items(), 2)
         return total
 
-    return [{}, *list(accumulate(reversed(powers[1:]), added, initial={}))[:0:-1]]
+    nothing: Vector = {}
+    return [nothing, *list(accumulate(reversed(powers[1:]), added, initial=nothing))[:0:-1]]
 
 
 def numeric_tail_coefficients(m: int, n1: int) -> Iterator[list[Vector]]:
@@ -127,9 +128,13 @@ def _symbolic(k: int, *, tails: bool) -> list[sympy.Expr]:
     powers = _transform(packed, k, mpz(1) << width, mpz(1) << width * stride)
 
     @cache
+    def factors(slot: int) -> tuple[sympy.Expr, ...]:
+        return tuple(sympy.Mul.make_args(M ** (slot % stride) * N1 ** (slot // stride)))
+
     def multiple(slot: int, digit: mpz) -> sympy.Expr:
-        monomial = M ** (slot % stride) * N1 ** (slot // stride)
-        return sympy.Rational(int(digit), scale << 2 * k) * monomial
+        number = to_sympy(mpq(digit, scale << 2 * k))
+        # The factors are in sympy's order already, and sorting them again is slow.
+        return sympy.Mul(number, *factors(slot), evaluate=not slot or number is sympy.S.One)
 
     def decoded(value: mpz) -> sympy.Expr:
         digits = enumerate(unpack_signed(value, width))

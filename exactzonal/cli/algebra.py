@@ -1,5 +1,6 @@
 """The subcommands for polynomials, tables of coefficients and hypergeometric functions."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -19,7 +20,7 @@ _alpha = click.option(
 _max_parts = click.option("--max-parts", metavar="M", help="The number of variables.")
 
 
-def _basis(choices: tuple[str, ...]) -> Any:
+def _basis(choices: tuple[str, ...]) -> Callable[[options.Function], options.Function]:
     return click.option(
         "--basis", type=click.Choice(choices, case_sensitive=False), default="monomial"
     )

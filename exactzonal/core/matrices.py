@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import sympy
@@ -85,7 +86,7 @@ def raw_rows(value: Any, name: str) -> list[list[Any]] | None:
     """Return the entries of anything two-dimensional, untouched; None for a flat sequence."""
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
-    shape = (value.rows, value.cols) if hasattr(value, "cols") else getattr(value, "shape", ())
+    shape: Any = (value.rows, value.cols) if hasattr(value, "cols") else getattr(value, "shape", ())
     if len(shape) == 2:
         return [[value[i, j] for j in range(shape[1])] for i in range(shape[0])]
     if is_sequence(value) and any(is_sequence(row) for row in value):
@@ -99,6 +100,19 @@ def read_matrix(value: Any, name: str, *, symbols: bool = False) -> Rows:
     if isinstance(found, list):
         return found
     return [[x if i == j else mpq(0) for j in range(len(found))] for i, x in enumerate(found)]
+
+
+def read_symmetric(value: Any, name: str, m: int | None = None) -> sympy.Matrix:
+    """Return a symmetric matrix; the last digits of floats may differ across the diagonal."""
+    matrix = sympy.Matrix([list(map(to_sympy, row)) for row in read_matrix(value, name)])
+    if m is not None and matrix.rows != m:
+        raise ValueError(f"{name} must be {m} x {m}, got {matrix.rows} x {matrix.rows}")
+    if any(entry.is_extended_real is False for entry in matrix):
+        raise ValueError(f"{name} must be real")
+    for i, j in combinations(range(matrix.rows), 2):
+        if (matrix[i, j] - matrix[j, i]) ** 2 * 10**12 > abs(matrix[i, i] * matrix[j, j]):
+            raise ValueError(f"{name} must be symmetric: entries [{i}, {j}] and [{j}, {i}] differ")
+    return (matrix + matrix.T) / 2
 
 
 def frozen_matrix(value: Any, name: str, *, symbols: bool = False) -> sympy.Basic:

@@ -97,7 +97,8 @@ def read_number(value: Any, name: str, *, symbols: bool = False) -> Exact:
     if kind is mpfr:
         if not gmpy2.is_finite(value):
             raise _not_finite(value, name)
-        return _read_binary(*value.as_mantissa_exp(), value.precision, name)
+        mantissa, exponent = value.as_mantissa_exp()
+        return _read_binary(mantissa, exponent, value.precision, name)
     if hasattr(value, "_mpf_"):
         return _read_mpf(value, name)
     numpy = sys.modules.get("numpy")

@@ -68,10 +68,10 @@ class Quotient:
         return Quotient(top, self.bottom | other.bottom)
 
     def __sub__(self, other: Any) -> "Quotient":
-        return self + -self._lifted(other)
+        return self.__add__(-self._lifted(other))
 
     def __rsub__(self, other: Any) -> "Quotient":
-        return -self + other
+        return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> "Quotient":
         other = self._lifted(other)
@@ -91,7 +91,7 @@ class Quotient:
         return quotient.reduced() if factors else quotient
 
     def __rtruediv__(self, other: Any) -> "Quotient":
-        return self._lifted(other) / self
+        return self._lifted(other).__truediv__(self)
 
     def __pow__(self, exponent: int) -> "Quotient":
         if not exponent:

@@ -79,7 +79,7 @@ def _pfaff(kappa: Partition) -> Any:
 
 
 def _generating(kappa: Partition, factor: Polynomial, series: dict[Shape, Polynomial]) -> Any:
-    """Compare the coefficients of C_kappa(Z) C_nu(S), where the left side has T_kappa / (c)_kappa."""
+    """Compare the coefficients of C_kappa(Z) C_nu(S); the left has factor T_kappa / (c)_kappa."""
     left = {
         nu: x * factor * weight(nu) * inverse_factorial(kappa) for nu, x in laguerre_terms(kappa)
     }

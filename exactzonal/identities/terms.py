@@ -113,7 +113,7 @@ def _at_odds(nu: Shape, degree: int) -> SymmetricFunction:
 
 
 def transformed(kappa: Shape, exponent: Polynomial) -> dict[Shape, Polynomial]:
-    """Return, for each nu, the coefficient of C_kappa in det(I - Z)^-exponent C_nu(Z (Z - I)^-1)."""
+    """Return, by nu, the coefficient of C_kappa in det(I - Z)^-exponent C_nu(Z (Z - I)^-1)."""
     found = totals()
     for inner, mu, g in splits(kappa):
         factor = g * rising(exponent, mu) * inverse_factorial(mu)

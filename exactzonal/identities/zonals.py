@@ -55,7 +55,8 @@ def _at_identity(kappa: Partition) -> Any:
 
 @identity(
     "determinant-factor",
-    r"\frac{C_\kappa(Y)}{C_\kappa(I_m)} = \det(Y)^{k_m} \frac{C_{\kappa - k_m}(Y)}{C_{\kappa - k_m}(I_m)}",
+    r"\frac{C_\kappa(Y)}{C_\kappa(I_m)} = \det(Y)^{k_m} "
+    r"\frac{C_{\kappa - k_m}(Y)}{C_{\kappa - k_m}(I_m)}",
     "Sugiyama, Lemma 3.1",
 )
 def _determinant_factor(kappa: Partition) -> Any:
@@ -178,8 +179,8 @@ def _shift(kappa: Partition) -> Any:
     left, right = {}, totals()
     for nu, x in terms.shifted(kappa).coefficients().items():
         left[nu] = polynomial(x) * terms.at_identity(nu) * terms.inverse_factorial(kappa)
-    for nu, mu, g in splits(kappa):
-        right[nu] += g * terms.at_identity(kappa) * terms.inverse_factorial(nu, mu)
+    for inner, mu, g in splits(kappa):
+        right[inner] += g * terms.at_identity(kappa) * terms.inverse_factorial(inner, mu)
     return left, right
 
 

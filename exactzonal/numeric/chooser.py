@@ -106,7 +106,7 @@ def _rank(method: Method) -> tuple[bool, float]:
 
 
 def forms(problem: Problem) -> Iterator[Form]:
-    """Yield the series itself, and those of Kummer's, Euler's and Pfaff's relations that may help."""
+    """Yield the series itself, and its Kummer, Euler and Pfaff forms where they may help."""
     yield problem, lambda: 0
     parameters, argument = problem.parameters, problem.arguments[0]
     if len(problem.arguments) == 2 or not parameters.obeys_muirhead or not parameters.upper:
@@ -160,7 +160,8 @@ def _gauss(problem: Problem, ones: int) -> Scaled:
     (a, b), (c,) = parameters.upper, parameters.lower
     if exact_sign(difference(c, a, b, (ones - 1) * h)) <= 0:
         raise ValueError(
-            f"2F1 diverges with {ones} root(s) equal to 1: it needs Re(c - a - b) > {(ones - 1) * h}"
+            f"2F1 diverges with {ones} root(s) equal to 1: "
+            f"it needs Re(c - a - b) > {(ones - 1) * h}"
         )
     if parameters.is_singular(problem.ranks[0]):
         raise ValueError("2F1 at a root equal to 1 is not available where (c)_kappa can vanish")

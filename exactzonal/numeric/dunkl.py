@@ -12,7 +12,7 @@ errors of successive degrees only add up.
 
 from collections.abc import Iterator, Sequence
 from itertools import count
-from math import factorial, prod
+from math import factorial, prod, sqrt
 from operator import itemgetter, mul
 
 import gmpy2
@@ -34,12 +34,12 @@ LARGEST_SIZE = 12  # beyond it, even listing the eigenvalues of K is slow
 
 def orbit_size(groups: Groups, m: int) -> int:
     counts = [n for _, n in groups]
-    return 2 ** sum(counts) * factorial(m) // prod(map(factorial, [*counts, m - sum(counts)]))
+    return (factorial(m) << sum(counts)) // prod(map(factorial, [*counts, m - sum(counts)]))
 
 
 def kernel_seconds(groups: Groups, m: int, reach: float) -> float:
     """Estimate the time for an orbit on `groups`, where M is `reach`."""
-    degrees = reach + 10 * (reach * goal() / 50) ** 0.5 + goal() / 4
+    degrees = reach + 10 * sqrt(reach * goal() / 50) + goal() / 4
     return 2.5e-8 * size(orbit_size(groups, m)) * (m * m + 14) * (m * m - 1) * degrees
 
 

@@ -13,7 +13,7 @@ from gmpy2 import mpc, mpq
 
 from exactzonal.core.limits import operation_seconds, require
 from exactzonal.core.matrices import Spectrum
-from exactzonal.core.numbers import Exact, from_sympy, is_rational, to_sympy
+from exactzonal.core.numbers import Exact, combine, from_sympy, is_rational, to_sympy
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Indeterminate, Number, ball, enclose, working
 
@@ -145,5 +145,5 @@ def _as_rational(coefficients: list[Exact], disc: Ball) -> mpq | None:
     guess = mpq(near.limit_denominator(_LARGEST_GUESSED_DENOMINATOR))
     if abs(guess - mpq(near)) > disc.rad:
         return None
-    value = sum(to_sympy(c) * to_sympy(guess) ** r for r, c in enumerate(reversed(coefficients)))
-    return guess if value.expand() == 0 else None
+    value = combine(*((c, guess**r) for r, c in enumerate(reversed(coefficients))))
+    return guess if value == 0 else None

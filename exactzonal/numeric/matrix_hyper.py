@@ -148,7 +148,7 @@ class MatrixHyper(sympy.Expr):  # type: ignore[misc]
         a, b, X, Y, alpha = self.args
         if matrices := self._explicit():
             return hyper_terms(a, b, *matrices, degree=degree, alpha=alpha)
-        if Y != sympy.Tuple():
+        if sympy.Tuple() != Y:
             raise ValueError("a series of two arguments needs their entries, not matrix symbols")
         rows = int(X.rows) if sympy.S(X.rows).is_Integer else None
         series = hyper_series(a, b, degree=degree, alpha=alpha, max_parts=rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from math import inf, prod
 from typing import NamedTuple
 
@@ -16,11 +17,12 @@ from exactzonal.core.numbers import is_rational
 from exactzonal.core.progress import progress
 from exactzonal.numeric import balls, dunkl
 from exactzonal.numeric.balls import Ball, Number, ball, log2_size, working
+from exactzonal.numeric.integer_sweep import IntegerSweep
 from exactzonal.numeric.problem import Argument, Problem
 from exactzonal.numeric.ray_sum import FloatSweep
 from exactzonal.series.one_row import one_row_terms
 from exactzonal.series.partition_sum import partition_levels, pieri_steps
-from exactzonal.series.ray import sweep_size, vanishing_divisors
+from exactzonal.series.ray import Groups, sweep_size, vanishing_divisors
 
 
 class Method(NamedTuple):
@@ -30,34 +32,60 @@ class Method(NamedTuple):
     run: Callable[[], Number]
 
 
+def _tail(problem: Problem, degree: int, last: mpfr) -> float:
+    """Bound log2 of the tail, given a bound on the last term."""
+    tail = problem.majorant.tail(degree)
+    if problem.is_positive and len(problem.groups) == 1:  # the terms are their own majorant
+        return min(tail, log2_size(last) + problem.majorant.tail_ratio(degree))
+    return tail
+
+
 def summed(problem: Problem, terms: Iterable[Number]) -> tuple[Ball, int]:
     """Add terms until the proven tail is below the goal; return the sum and its last degree."""
-    majorant, total = problem.majorant, ball(0)
-    is_own_majorant = problem.is_positive and len(problem.groups) == 1
+    total = ball(0)
     for d, term in enumerate(progress(terms, problem.parameters.name, problem.degree + 1)):
         term = ball(term)
         total += term
         tolerance = max(gmpy2.div_2exp(total.size, problem.bits), total.rad)
-        if term.size <= tolerance * 64 or d == majorant.last_degree:
-            tail = majorant.tail(d)
-            if is_own_majorant:
-                tail = min(tail, log2_size(term.upper) + majorant.tail_ratio(d))
-            if tail <= log2_size(tolerance):
-                return total.widened(balls.from_log2(tail)), d
-    raise AssertionError("the terms never end")
+        is_small = term.size <= tolerance * 64 or d == problem.majorant.last_degree
+        if is_small and (tail := _tail(problem, d, term.upper)) <= log2_size(tolerance):
+            return total.widened(balls.from_log2(tail)), d
+    raise balls.Indeterminate  # the sum is far smaller than was planned for
 
 
-def float_sweep(problem: Problem, scale: Number = 1) -> FloatSweep:
-    """Return the ray recurrence of a problem, with its roots times `scale`."""
+def _sweep_inputs(problem: Problem, scale: Number = 1) -> tuple[list[Number], Number, mpq, Groups]:
     rank, c = problem.ranks[0], problem.parameters.lower[0]
     false_poles = vanishing_divisors(c, problem.parameters.alpha, rank)
     with working((balls.precision() + 64) * (1 + 2 * false_poles)):
         (upper, lower), groups = problem.numbers(), problem.arguments[0].groups()
-        groups = [(y * scale, n) for y, n in groups]
-    return FloatSweep(upper, lower[0], problem.h, groups)
+        return upper, lower[0], problem.h, [(y * scale, n) for y, n in groups]
+
+
+def float_sweep(problem: Problem, scale: Number = 1) -> FloatSweep:
+    """Return the ray recurrence of a problem, with its roots times `scale`."""
+    return FloatSweep(*_sweep_inputs(problem, scale))
+
+
+def _positive_sum(problem: Problem, sweep: IntegerSweep) -> Ball:
+    """Like `summed`, but one relative error serves all the terms, so they need no balls."""
+    total = exponent = 0
+    for state in progress(sweep.states(), problem.parameters.name, problem.degree + 1):
+        if state.exponent != exponent:
+            shift, exponent = exponent - state.exponent, state.exponent
+            total = total << shift if shift > 0 else total >> -shift
+        total += state.slots[0]
+        if state.slots[0] << problem.bits <= total:
+            value = state.scaled(total)
+            tail = _tail(problem, state.degree, 2 * state.scaled(state.slots[0]))
+            if tail <= log2_size(value) - problem.bits:
+                rounding = 2 * value * sweep.relative_error(state.degree)
+                return Ball(value, balls.from_log2(tail) + rounding)
+    raise AssertionError("the terms never end")
 
 
 def _by_ray(problem: Problem) -> Ball:
+    if problem.is_positive and (positive := IntegerSweep.of(*_sweep_inputs(problem))):
+        return _positive_sum(problem, positive)
     with working(balls.precision() + problem.cancelled_bits):
         sweep = float_sweep(problem)
         total, degree = summed(problem, sweep.terms())
@@ -81,11 +109,12 @@ def _by_one_row(problem: Problem) -> Ball:
 def _coefficients(argument: Argument, length: int) -> list[Number]:
     e = argument.rational_coefficients()
     if e is None:
-        e = elementary_values([y for y, n in argument.groups() for _ in range(n)], mpq(1), length)
+        roots = [y for y, n in argument.groups() for _ in range(n)]
+        e = elementary_values(roots, mpq(1) if len(roots) <= 16 else ball(1), length)
     # Rationals of many digits grow faster than balls cost.
     if any(type(x) is Ball or x.denominator.bit_length() > 64 * r + 1 for r, x in enumerate(e)):
         e = list(map(ball, e))
-    return e + [mpq(0)] * (length + 1 - len(e))
+    return (e + [mpq(0)] * length)[: length + 1]
 
 
 def _level_sum(level: list[tuple[Number, ...]]) -> Number:
@@ -97,11 +126,12 @@ def _level_sum(level: list[tuple[Number, ...]]) -> Number:
     )
 
 
-def weighted_shapes(problem: Problem) -> Iterator[dict[Shape, tuple[Number, ...]]]:
-    """Yield, degree by degree, the factors of each partition's summand."""
-    e = [_coefficients(argument, max(problem.ranks)) for argument in problem.arguments]
+def weighted_shapes(problem: Problem, degree: int) -> Iterator[dict[Shape, tuple[Number, ...]]]:
+    """Yield, for each degree up to this one, the factors of each partition's summand."""
+    e = [_coefficients(argument, min(degree, max(problem.ranks))) for argument in problem.arguments]
     m, alpha = problem.arguments[0].spectrum.size, Ratio.of(problem.parameters.alpha)
-    return partition_levels(problem.cell_factors(), problem.row_limits, e, m, alpha, mpq)
+    levels = partition_levels(problem.cell_factors(), problem.row_limits, e, m, alpha, mpq)
+    return islice(levels, degree + 1)
 
 
 def pieri_bits(degree: int, rank: int) -> int:
@@ -118,7 +148,9 @@ def partition_cost(degree: int, rank: int, columns: int | None, bits: int) -> tu
 
 def _by_partitions(problem: Problem, extra_bits: int) -> Ball:
     with working(balls.precision() + extra_bits):
-        levels = (list(level.values()) for level in weighted_shapes(problem))
+        levels = (
+            list(level.values()) for level in weighted_shapes(problem, 2 * problem.degree + 16)
+        )
         return summed(problem, map(_level_sum, levels))[0]
 
 
@@ -159,7 +191,7 @@ def series_methods(problem: Problem, *, every: bool = False) -> Iterator[Method]
     best = inf
     if len(problem.groups) == 1 and problem.parameters.obeys_muirhead:
         steps = size(sweep_size([n for _, n in problem.groups[0]], len(problem.upper)))
-        best = (degree + 8) * (steps + 30) * each * (1 if problem.is_positive else 2)
+        best = (degree + 8) * (steps + 30) * each * (0.6 if problem.is_positive else 2)
         yield Method("ray", best, 2e-4 * steps, partial(_by_ray, problem))
     if len(problem.row_limits) == 1:
         steps = sum(map(len, problem.groups)) + 6

@@ -1,14 +1,14 @@
-"""The ray recurrence in floating point, with a proven bound on its rounding.
+"""The ray recurrence in floating point, for weights of any sign, with a proven rounding bound.
 
 A term is a sum over paths through the rows, and rounding changes each path by a relative error
 of at most (its rows) * (operations in a row) * (unit roundoff). So the same recurrence with
-absolute weights bounds the error; where no weight is negative, the terms are that bound.
+absolute weights bounds the error.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import count
 from operator import itemgetter, mul
-from typing import Any, NamedTuple
+from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -16,14 +16,6 @@ from gmpy2 import mpfr, mpq
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Indeterminate, Number, working
 from exactzonal.series.ray import Groups, Sweep, build_sweep, vanishing_divisors
-
-
-class State(NamedTuple):
-    """All slots at one degree, and their majorants. Never changed, so it is safe to keep."""
-
-    degree: int
-    values: list[Any]
-    sizes: list[Any]
 
 
 class FloatSweep:
@@ -59,17 +51,10 @@ class FloatSweep:
         inexact = [w for row in sweep.rows for w in row.weights if type(w) is Ball]
         is_real = all(w.is_real for w in inexact) and all(map(balls.is_real, sweep.offsets))
         self._total = gmpy2.fsum if is_real else sum
-        self.is_positive = (
-            is_real
-            and all(offset > 0 for offset in self._offsets[1:])
-            and all(min(weights, default=0) >= 0 for _, weights, _ in rows)
-            and all(w.rad <= w.size * self._unit for w in inexact)
-        )
-        if not self.is_positive:
-            self._size_rows = [
-                (get, [self._size(w) for w in row.weights], level)
-                for (get, _, level), row in zip(rows, sweep.rows)
-            ]
+        self._size_rows = [
+            (get, [self._size(w) for w in row.weights], level)
+            for (get, _, level), row in zip(rows, sweep.rows)
+        ]
 
     def _size(self, weight: Number) -> mpfr:
         """Return a size of which the weight's own error is at most one unit roundoff."""
@@ -86,18 +71,15 @@ class FloatSweep:
             raise Indeterminate
         return offset.mid
 
-    def states(self, after: State | None = None) -> Iterator[State]:
-        """Yield the states from degree 0, or those that follow `after`."""
-        start = [mpfr(1), *[mpfr(0)] * (len(self._rows) - 1)]
-        state = after or State(-1, start, start)
-        for d in count(state.degree + 1):
+    def states(self) -> Iterator[tuple[int, list[Any], list[Any]]]:
+        """Yield each degree, with all its slots and their majorants."""
+        values = sizes = [mpfr(1), *[mpfr(0)] * (len(self._rows) - 1)]
+        for d in count():
             with working(self.bits):
                 divisors = [*(offset + d for offset in self._offsets), 1]
-                values = sizes = _advance(self._rows, state.values, divisors, self._total, d)
-                if not self.is_positive:
-                    moduli = list(map(abs, divisors))
-                    sizes = _advance(self._size_rows, state.sizes, moduli, gmpy2.fsum, d)
-            yield (state := State(d, values, sizes))
+                values = _advance(self._rows, values, divisors, self._total, d)
+                sizes = _advance(self._size_rows, sizes, list(map(abs, divisors)), gmpy2.fsum, d)
+            yield d, values, sizes
 
     def relative_error(self, degree: int) -> mpfr:
         """Bound the error of a term up to this degree, as a multiple of its majorant."""

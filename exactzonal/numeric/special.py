@@ -70,7 +70,7 @@ def halves(start: Number, m: int) -> list[Number]:
     return [start - mpq(i, 2) for i in range(m)]
 
 
-def log_multigamma(a: Number, m: int) -> Ball:
+def log_multigamma(a: Number, m: int) -> Number:
     return log_gamma_quotient(halves(a, m), []) + balls.log(balls.pi()) * mpq(m * (m - 1), 4)
 
 

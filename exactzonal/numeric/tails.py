@@ -45,7 +45,7 @@ class _Shifted(NamedTuple):
             value, imag, error = mpq(value.mid.real), abs(float(value.mid.imag)), float(value.rad)
         if max(abs(value), imag) > 1e100:
             raise LimitError("parameters beyond 1e100 pass a fixed limit")
-        whole = int(round(value - shift))
+        whole = int(value - shift + mpq(1, 2) if value > shift else value - shift - mpq(1, 2))
         return cls(whole, float(value - shift - whole), imag, error)
 
 

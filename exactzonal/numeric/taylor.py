@@ -98,7 +98,7 @@ class Stepper:
         for k in range(self._bits + 30):
             for slot, get, weights in algebraic:
                 state[slot] = sum(map(mul, weights, get(state)))
-            following = [0] * n
+            following: list[Any] = [0] * n
             for slot, get, weights, slope in differential:
                 right = sum(map(mul, weights, get(state)))
                 following[slot] = (right - slope * k * state[slot] if slope else right) / (k + 1)

@@ -1,4 +1,4 @@
-"""Sugiyama's coefficients of 0F1, 1F1 and 2F1 in the elementary symmetric functions r_1, r_2, ..."""
+"""Sugiyama's coefficients of 0F1, 1F1 and 2F1 in the elementary symmetric functions r_j."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

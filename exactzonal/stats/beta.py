@@ -26,7 +26,7 @@ class Beta(Distribution):
     """
 
     def __init__(self, a: Any, b: Any, scale: Any = 1) -> None:
-        given = {name: read_rational(x, name) for name, x in dict(a=a, b=b, scale=scale).items()}
+        given = {name: read_rational(x, name) for name, x in (("a", a), ("b", b), ("scale", scale))}
         for name, value in given.items():
             if value <= 0:
                 raise ValueError(f"{name} must be positive, got {brief(value)}")

@@ -32,7 +32,7 @@ def raise_exponent(value: Any, k: int, q: int, A: Any, y_power: Any, d: Any) -> 
 
 
 def conic_integral(k: int, q: int, A: mpq, B: mpq, y: Number) -> Number:
-    """Return M on the triangle, where d = 1 - y. If A < 0 the integral starts at the conic's foot."""
+    """Return M on the triangle, where d = 1 - y. If A < 0 it starts where d = 0."""
     s, y_power = mpq(k + 1, 2), balls.power(y, mpq(k + 1))
     if B == 0:
         return y_power * balls.power(A, mpq(q, 2)) / (k + 1)

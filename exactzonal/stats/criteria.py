@@ -15,13 +15,13 @@ from exactzonal.numeric.balls import Number
 from exactzonal.numeric.matrix_hyper import MatrixHyper
 from exactzonal.stats import closed_forms, moments
 from exactzonal.stats.beta import Beta, fitted_beta
-from exactzonal.stats.decomposition import statistic_samples
 from exactzonal.stats.distribution import Side, Test, each
 from exactzonal.stats.knots import PolynomialTrace
 from exactzonal.stats.mellin import Determinant
 from exactzonal.stats.mixture import Law, OneRoot
 from exactzonal.stats.model import Model, Statistic
 from exactzonal.stats.roy import LargestRoot
+from exactzonal.stats.sampling import statistic_samples
 from exactzonal.stats.scales import BoundedScale, Scale
 from exactzonal.stats.traces import NullTrace
 from exactzonal.stats.triangle import TwoRoots
@@ -69,7 +69,7 @@ class Criterion(Test):
 
     def _on_offer(self) -> str:
         fit = "stats.T0Expansion" if self._top == inf else ".beta_approximation()"
-        return f"The approximations on offer are {fit} and, for an effect of rank one, simulation by .rvs()"
+        return f"The approximations on offer are {fit} and, at rank one, simulation by .rvs()"
 
     def _inside(self, x: mpq, side: Side) -> Number:
         try:
@@ -226,7 +226,7 @@ class WilksLambda(_Bounded):
         parameters, scale = moments.wilks_series(model, r)
         null, factor = moments.wilks_null(model, r), sympy.S.One
         if model.is_correlation:
-            argument = model.effect.values
+            argument = list(model.effect.values)
             factor = sympy.Mul(*(1 - to_sympy(y) for y in argument)) ** to_sympy(r)
         elif isinstance(self.omega, sympy.Tuple):
             argument = [to_sympy(scale) * root for root in self.omega]

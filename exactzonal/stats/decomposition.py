@@ -1,94 +1,26 @@
-"""Pillai's decomposition of the multivariate beta matrix into independent betas.
+"""Pillai's decomposition of the multivariate beta matrix into independent betas."""
 
-Write L = TT' with T lower triangular. T is the corner of a product of plane rotations, one for
-each cell (j, i) with j >= i: the signal of column i runs down, that of row j runs right, and they
-meet in the cell. The sines of the rotations are the signed roots of the independent betas.
-"""
+from collections.abc import Mapping
+from typing import Any
 
-from collections.abc import Callable, Iterator, Mapping
-from math import prod, sqrt
-from random import Random
-from typing import Any, TypeAlias
-
-import mpmath
 import sympy
 from gmpy2 import is_square, isqrt, mpq
 
 from exactzonal.core.limits import require, size
 from exactzonal.core.matrices import read_matrix
-from exactzonal.core.numbers import from_sympy, read_integer, read_real, to_sympy
+from exactzonal.core.numbers import from_sympy, read_real, to_sympy
 from exactzonal.stats.beta import Beta
+from exactzonal.stats.criteria import WilksLambda
 from exactzonal.stats.distribution import Distribution, Frozen
-from exactzonal.stats.model import Model, Statistic
-
-Cell: TypeAlias = tuple[int, int]  # (row, column), counted from 1
-
-
-def _cells(m: int) -> list[Cell]:
-    return [(j, i) for j in range(1, m + 1) for i in range(1, j + 1)]
-
-
-def _triangle(sines: Mapping[Cell, Any], m: int, root: Callable[[Any], Any]) -> list[list[Any]]:
-    """Return the rows of T, each as long as its index."""
-    rows: list[list[Any]] = []
-    columns: list[list[Any]] = []  # each signal as a combination of the inputs
-    for j in range(1, m + 1):
-        columns = [[*column, 0] for column in columns] + [[0] * (j - 1) + [1]]
-        row = [0] * j
-        for i, column in enumerate(columns):
-            s = sines[j, i + 1]
-            c = root(1 - s * s)
-            columns[i] = [c * x - s * y for x, y in zip(column, row)]
-            row = [s * x + c * y for x, y in zip(column, row)]
-        rows.append(row)
-    return rows
-
-
-def _shapes(model: Model, cell: Cell) -> tuple[mpq, mpq]:
-    j, i = cell
-    return ((model.n2 + 1 - i) / 2, model.n1 / 2) if i == j else (mpq(1, 2), (model.n1 - j + i) / 2)
-
-
-def _triangles(model: Model, count: Any, seed: Any) -> Iterator[list[list[float]]]:
-    if model.effect.rank > 1:
-        raise ValueError("the independent betas exist for an effect of rank one, not more")
-    m, n = int(model.m), read_integer(count, "size")
-    require("this sample", seconds=size(n) * (2e-5 + 1e-6 * size(m) ** 3), megabytes=4e-5 * size(n))
-    random = Random(seed if seed is None else read_integer(seed, "seed"))
-    shapes = {cell: tuple(map(float, _shapes(model, cell))) for cell in _cells(m)}
-    effect, n1 = float(model.effect.trace), float(model.n1)
-    for _ in range(n):
-        sines = {
-            (j, i): sqrt(random.betavariate(a, b)) * (1 if i == j else random.choice((1, -1)))
-            for (j, i), (a, b) in shapes.items()
-        }
-        if omega := effect:
-            if model.is_correlation:
-                omega = effect / (1 - effect) * random.gammavariate(float(model.half_total), 2)
-            signal = random.gauss(sqrt(omega)) ** 2
-            signal += random.gammavariate((n1 - 1) / 2, 2) if n1 > 1 else 0
-            error = random.gammavariate(float(model.n2) / 2, 2)
-            sines[1, 1] = sqrt(error / (error + signal))
-        yield _triangle(sines, m, sqrt)
-
-
-def _gram(rows: list[list[Any]]) -> list[list[Any]]:
-    return [[sum(x * y for x, y in zip(row, other)) for other in rows] for row in rows]
-
-
-def _statistic_of(rows: list[list[float]], statistic: Statistic) -> float:
-    match statistic:
-        case Statistic.PILLAI:
-            return len(rows) - sum(x * x for row in rows for x in row)
-        case Statistic.WILKS:
-            return prod(row[-1] ** 2 for row in rows)
-    roots = [float(x) for x in mpmath.fp.eigsy(mpmath.fp.matrix(_gram(rows)), eigvals_only=True)]
-    return 1 - min(roots) if statistic is Statistic.ROY else sum(1 / x - 1 for x in roots)
-
-
-def statistic_samples(model: Model, statistic: Statistic, count: Any, seed: Any) -> list[float]:
-    """Return random values of one statistic."""
-    return [_statistic_of(rows, statistic) for rows in _triangles(model, count, seed)]
+from exactzonal.stats.model import Model
+from exactzonal.stats.sampling import (
+    Cell,
+    beta_shapes,
+    gram,
+    lower_cells,
+    random_triangles,
+    triangle_of,
+)
 
 
 class BetaDecomposition(Frozen):
@@ -124,11 +56,11 @@ class BetaDecomposition(Frozen):
 
     def laws(self) -> dict[Cell, Distribution]:
         """Return the law of each factor. Only that of (1, 1) depends on the effect."""
-        from exactzonal.stats.criteria import WilksLambda  # which samples through this module
-
         model = self._model
         require("these laws", seconds=1e-5 * size(self._m) ** 2)
-        laws: dict[Cell, Distribution] = {c: Beta(*_shapes(model, c)) for c in _cells(self._m)}
+        laws: dict[Cell, Distribution] = {
+            c: Beta(*beta_shapes(model, c)) for c in lower_cells(self._m)
+        }
         if model.effect.rank:
             strength = to_sympy(model.effect.trace)
             effect = {"rho": sympy.sqrt(strength)} if model.is_correlation else {"omega": strength}
@@ -136,7 +68,7 @@ class BetaDecomposition(Frozen):
         return laws
 
     def signed_roots(self, L: Any) -> dict[Cell, sympy.Expr]:
-        """Return the square roots of the factors of L, exactly, with the signs that `matrix` needs."""
+        """Return the square roots of the factors of L, exactly, with their signs."""
         matrix = sympy.Matrix([list(map(to_sympy, row)) for row in read_matrix(L, "L")])
         m, identity = self._m, sympy.eye(self._m)
         require("these factors", seconds=2e-5 * size(m) ** 6)
@@ -154,7 +86,7 @@ class BetaDecomposition(Frozen):
             )
 
         roots = {(i + 1, i + 1): sympy.sqrt(pivots[i, i]) for i in range(m)}
-        for j, i in ((j - 1, i - 1) for j, i in _cells(m) if j > i):
+        for j, i in ((j - 1, i - 1) for j, i in lower_cells(m) if j > i):
             # The sine is the partial correlation of row j and column i, given those in between.
             inner, scale = unit[i:j, i + 1 : j + 1], pivots[i + 1 : j + 1, i + 1 : j + 1]
             middle = sympy.eye(j - i) - inner * scale * inner.T
@@ -162,12 +94,12 @@ class BetaDecomposition(Frozen):
             outer = gap(i, j).det() * gap(i + 1, j - 1).det()
             square = 1 - outer / (gap(i, j - 1).det() * gap(i + 1, j).det())
             roots[j + 1, i + 1] = sympy.sign(unit[j, i] + shift[0]) * sympy.sqrt(square)
-        return {cell: roots[cell] for cell in _cells(m)}
+        return {cell: roots[cell] for cell in lower_cells(m)}
 
     def matrix(self, signed_roots: Mapping[Cell, Any]) -> sympy.Matrix:
         """Invert `signed_roots`, exactly."""
         m = self._m
-        if not isinstance(signed_roots, Mapping) or set(signed_roots) != set(_cells(m)):
+        if not isinstance(signed_roots, Mapping) or set(signed_roots) != set(lower_cells(m)):
             raise ValueError(
                 f"signed_roots must map each cell (j, i), 1 <= i <= j <= {m}, to a root"
             )
@@ -178,12 +110,12 @@ class BetaDecomposition(Frozen):
         }
         if any((1 - s**2).is_negative for s in sines.values()):
             raise ValueError("each signed root must lie between -1 and 1")
-        rows = [list(map(_collected, row)) for row in _triangle(sines, m, sympy.sqrt)]
-        return sympy.Matrix(_gram(rows)).applyfunc(_collected)
+        rows = [list(map(_collected, row)) for row in triangle_of(sines, m, sympy.sqrt)]
+        return sympy.Matrix(gram(rows)).applyfunc(_collected)
 
     def sample(self, size: int, seed: int | None = None) -> list[list[list[float]]]:
         """Return random matrices L, as nested lists of floats."""
-        return [_gram(rows) for rows in _triangles(self._model, size, seed)]
+        return [gram(rows) for rows in random_triangles(self._model, size, seed)]
 
 
 def _collected(value: Any) -> sympy.Expr:

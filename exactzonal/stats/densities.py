@@ -16,8 +16,8 @@ from exactzonal.core.matrices import (
     domain_matrix,
     exact_rows,
     frozen_matrix,
-    read_matrix,
     read_roots,
+    read_symmetric,
     spectrum_of,
 )
 from exactzonal.core.numbers import (
@@ -73,19 +73,6 @@ def _read_df(n: Any, m: int) -> Exact:
     if exact_sign(df - (m - 1)) <= 0:
         raise ValueError(f"a density exists only for n > m - 1 = {m - 1}, got n = {brief(df)}")
     return df
-
-
-def read_symmetric(value: Any, name: str, m: int | None = None) -> sympy.Matrix:
-    """Return a symmetric matrix; the last digits of floats may differ across the diagonal."""
-    matrix = sympy.Matrix([list(map(to_sympy, row)) for row in read_matrix(value, name)])
-    if m is not None and matrix.rows != m:
-        raise ValueError(f"{name} must be {m} x {m}, got {matrix.rows} x {matrix.rows}")
-    if any(entry.is_extended_real is False for entry in matrix):
-        raise ValueError(f"{name} must be real")
-    for i, j in combinations(range(matrix.rows), 2):
-        if (matrix[i, j] - matrix[j, i]) ** 2 * 10**12 > abs(matrix[i, i] * matrix[j, j]):
-            raise ValueError(f"{name} must be symmetric: entries [{i}, {j}] and [{j}, {i}] differ")
-    return (matrix + matrix.T) / 2
 
 
 def _exact(matrix: sympy.Matrix) -> list[list[Exact]]:
@@ -282,7 +269,7 @@ class LatentRoots(Frozen):
         return _logarithm(self._density(w), digits)
 
     def pdf_approximation(self, w: Any, *, order: int = 0, digits: int = 15) -> sympy.Expr:
-        """Return the density with 0F1 expanded for large roots; order 0 is the thesis's Theorem 3.2."""
+        """Return the density with 0F1 expanded for large roots; order 0 is Theorem 3.2."""
         return _value(self._density(w, read_integer(order, "order")), digits)
 
     def logpdf_approximation(self, w: Any, *, order: int = 0, digits: int = 15) -> sympy.Expr:

@@ -297,7 +297,7 @@ class Test(Distribution):
         return each(lambda q: quantile(read_probability(q, "level")), level, "level")
 
     def power(self, level: Any, digits: int = 15) -> Any:
-        """Return the probability that the test of this level rejects, at its exact critical point."""
+        """Return the probability that the test of this level rejects, at its critical value."""
         return each(partial(self._power, read_digits(digits)), level, "level")
 
     def _power(self, digits: int, level: Any) -> sympy.Expr:

@@ -16,7 +16,7 @@ from exactzonal.core.limits import require, size
 from exactzonal.numeric.balls import Number
 from exactzonal.stats import pfaffians
 from exactzonal.stats.distribution import Side
-from exactzonal.stats.mixture import HighWater, Law, summands
+from exactzonal.stats.mixture import HighWater, Law
 from exactzonal.stats.model import Model, Statistic
 from exactzonal.stats.pfaffians import BORDER, Entry, Exponents
 
@@ -108,7 +108,7 @@ class PolynomialTrace(Law):
     def _build(self, degree: int) -> tuple[list[list[mpq]], Number]:
         count = pfaffians.require_determinants(self.m, self.model.effect.rank, degree)
         require_pieces(self.model, degree, count, 12 * degree)
-        multiples, unit = pfaffians.determinants(summands(self.model.multiplier, degree), self.m)
+        multiples, unit = pfaffians.determinants(self.coefficients(degree), self.m)
         return pieces(self.model, multiples), unit
 
     def truncated(self, x: mpq, side: Side, degree: int) -> Number:

@@ -9,7 +9,7 @@ import sympy
 from gmpy2 import mpq
 
 from exactzonal.core.limits import operation_seconds, require, size
-from exactzonal.core.matrices import Rows, Spectrum, raw_rows, spectrum_of
+from exactzonal.core.matrices import Rows, Spectrum, raw_rows, read_symmetric, spectrum_of
 from exactzonal.core.numbers import (
     brief,
     is_sequence,
@@ -23,7 +23,6 @@ from exactzonal.numeric import balls
 from exactzonal.numeric.balls import working
 from exactzonal.numeric.eigenvalues import root_groups
 from exactzonal.stats.criteria import HotellingLawleyTrace, PillaiTrace, RoyLargestRoot, WilksLambda
-from exactzonal.stats.densities import read_symmetric
 from exactzonal.stats.manova_results import ManovaResult, ManovaTest
 
 # A column computed in doubles from others differs from their combination by about 1e-16.
@@ -70,7 +69,8 @@ def _tested(H: Rows, E: Rows, n1: int, n2: int, names: Sequence[str], digits: in
     roots = spectrum_of(_solved(E, H, names))
     _require_hypothesis(roots, n1)
     matrices = (sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in x]) for x in (H, E))
-    return ManovaResult(*matrices, n1, n2, *(ManovaTest(law, roots, digits) for law in laws))
+    fields: list[Any] = [*matrices, n1, n2, *(ManovaTest(law, roots, digits) for law in laws)]
+    return ManovaResult(*fields)
 
 
 def manova_test(H: Any, E: Any, n1: int, n2: int, *, digits: int = 15) -> ManovaResult:

@@ -120,7 +120,7 @@ class ManovaTest:
 
     @cached_property
     def f_approximation(self) -> FApproximation | None:
-        """The F test that R prints: Rao's for Lambda. None if its degrees of freedom are not > 0."""
+        """The F test that R prints, Rao's for Lambda; None if it has no degrees of freedom."""
         model = self.law._model
         m, n1, n2 = model.m, model.n1, model.n2
         with working(160):

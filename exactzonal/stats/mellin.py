@@ -8,6 +8,7 @@ the bulk. The error of the quadrature is estimated, not proven.
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
+from math import prod
 from operator import truediv
 from typing import Any
 
@@ -31,12 +32,25 @@ def _log_gammas(z: mpc, m: int) -> mpc:
     """Return a logarithm of the product of Gamma(z - i/2) over i < m, from two gamma functions."""
     total, product = mpc(0), mpc(1)
     for lowest, count in ((z - mpfr(m - 1) / 2, (m + 1) // 2), (z - mpfr(m - 2) / 2, m // 2)):
-        total += count * complex_log_gamma(lowest)
+        total += count * complex_log_gamma(lowest) if count else 0
         rising = mpc(1)
         for k in range(count - 1):
             rising *= lowest + k
             product *= rising
     return total + gmpy2.log(product)
+
+
+def _log_quotient(z: mpc, m: int, n1: int) -> mpc:
+    """Return a logarithm of Gamma_m(z) / Gamma_m(z + n1/2); few factors are multiplied out."""
+    if m * n1 > 6 * balls.precision():
+        return _log_gammas(z, m) - _log_gammas(z + mpfr(n1) / 2, m)
+    if m % 2 and n1 % 2:
+        first = _log_gammas(z, 1) - _log_gammas(z + mpfr(n1) / 2, 1)
+        return first + _log_quotient(z - 0.5, m - 1, n1)
+    if n1 % 2:
+        return _log_quotient(z + mpfr(n1 - m) / 2, n1, m)
+    starts = (z - mpfr(i) / 2 for i in range(m))
+    return -gmpy2.log(prod(start + j for start in starts for j in range(n1 // 2)))
 
 
 def _derivative(f: Callable[[mpfr], mpfr], room: mpfr, h: mpfr) -> mpfr:
@@ -54,7 +68,7 @@ class Determinant(Law):
         upper = list(map(mpfr, (*model.weight_parameters, model.half_total)))
 
         def null(h: mpc) -> mpc:
-            return _log_gammas(h + model.n2 / 2, m) - _log_gammas(h + model.half_total, m)
+            return _log_quotient(h + model.n2 / 2, m, self.n1)
 
         def mixed(h: Any) -> mpc:
             value = null(mpc(h)) - at_zero

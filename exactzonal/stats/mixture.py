@@ -6,11 +6,10 @@ C_kappa(theta) / C_kappa(I). Here the LOWER side is always the one with small ro
 
 from collections.abc import Callable
 from functools import partial
-from itertools import islice
-from math import ceil, inf, log, log1p, prod
-from typing import Generic, TypeVar
+from math import ceil, inf, log, log1p
+from typing import Generic, NamedTuple, TypeVar
 
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
 from exactzonal.algebra.partitions import Shape
 from exactzonal.core.limits import require, size
@@ -52,8 +51,22 @@ def summands(series: Callable[[], Problem], degree: int) -> dict[Shape, Ball]:
     with working(balls.precision() + pieri_bits(degree, rank)):
         seconds, megabytes = partition_cost(degree, rank, None, balls.precision())
         require("the mixture for this effect", seconds=2 * seconds, megabytes=4 * megabytes)
-        levels = progress(islice(weighted_shapes(series()), degree + 1), "weights", degree + 1)
-        return {s: prod(map(ball, factors)) for level in levels for s, factors in level.items()}
+        levels = progress(weighted_shapes(series(), degree), "weights", degree + 1)
+        return {s: ball(weight) * value for level in levels for s, (weight, value) in level.items()}
+
+
+class Weights(NamedTuple):
+    """The positive coefficients of the multiplier as floats, with a bound on their errors."""
+
+    middles: dict[Shape, mpfr]
+    relative_error: mpfr
+
+    @classmethod
+    def of(cls, model: Model, degree: int) -> "Weights":
+        found = summands(model.multiplier, degree)
+        if (error := max(weight.rad / weight.size for weight in found.values())) > 0.01:
+            raise balls.Indeterminate
+        return cls({shape: weight.mid for shape, weight in found.items()}, 2 * error)
 
 
 class Law:
@@ -62,7 +75,7 @@ class Law:
     def __init__(self, model: Model, statistic: Statistic) -> None:
         self.model, self.statistic = model, statistic
         self.m, self.n1, self.n2 = int(model.m), int(model.n1), int(model.n2)
-        self.coefficients = HighWater(partial(summands, model.multiplier))
+        self.coefficients = HighWater(partial(Weights.of, model))
 
     def truncated(self, x: mpq, side: Side, degree: int) -> Number:
         """Return the sum through `degree`, without the common factor; degree 0 is the null law.
@@ -131,5 +144,5 @@ class OneRoot(Law):
             integrals = geometric_run(first, theta, degree + 1)
         else:
             integrals = beta_run(theta, a, b, degree + 1, upper=side is Side.UPPER)
-        total = sum(weight * value for weight, value in zip(weights.values(), integrals))
-        return total * gamma_quotient([a + b], [a, b])
+        total = sum((value * w for w, value in zip(weights.middles.values(), integrals)), ball(0))
+        return total.widened(total.upper * weights.relative_error) * gamma_quotient([a + b], [a, b])

@@ -182,7 +182,7 @@ def wilks_null(model: Model, h: Exact) -> sympy.Expr:
         starts = ((n2 - i) / 2 for i in range(m))
         return sympy.Mul(*(sympy.rf(x, steps) / sympy.rf(x + shift, steps) for x in starts))
     if is_integer(h) and h > 0:
-        return prod(sympy.ff(n2 + 2 * j, m) / sympy.ff(n1 + n2 + 2 * j, m) for j in range(h))
+        return prod(sympy.ff(n2 + 2 * j, m) / sympy.ff(n1 + n2 + 2 * j, m) for j in range(int(h)))
     top = multigamma(n2 / 2 + power, m) * multigamma((n1 + n2) / 2, m)
     return top / (multigamma(n2 / 2, m) * multigamma((n1 + n2) / 2 + power, m))
 

@@ -23,6 +23,7 @@ from exactzonal.core.progress import progress
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Number, log2_size
 from exactzonal.numeric.special import gamma_quotient, halves
+from exactzonal.stats.mixture import Weights
 from exactzonal.stats.model import Model
 
 Exponents: TypeAlias = tuple[int, ...]  # increasing
@@ -97,31 +98,29 @@ def require_determinants(m: int, rank: int, degree: int) -> float:
     return count
 
 
-def determinants(weights: Mapping[Shape, Ball], m: int) -> Determinants:
+def determinants(weights: Weights, m: int) -> Determinants:
     """Expand the sum of weight * C_kappa / C_kappa(I), after rounding each weight once.
 
     The summands are positive, so the rounding is a relative error, which `unit` carries.
     """
-    by_degree: dict[int, dict[Shape, Ball]] = defaultdict(dict)
-    for shape, weight in weights.items():
+    by_degree: dict[int, dict[Shape, mpfr]] = defaultdict(dict)
+    for shape, weight in weights.middles.items():
         at_identity = rising(mpq(m, 2), shape, mpq(1, 2)) * 2 ** sum(shape)
         by_degree[sum(shape)][shape] = weight / at_identity
-    scaled = [weight for level in by_degree.values() for weight in level.values()]
-    accuracy = min(balls.precision(), *(weight.accuracy() for weight in scaled))
-    if accuracy < 4:
-        raise balls.Indeterminate
-    shift = balls.precision() - int(min(log2_size(weight.mid) for weight in scaled))
+    shift = balls.precision() - int(log2_size(min(min(x.values()) for x in by_degree.values())))
     multiples: dict[Exponents, mpz] = {}
     for k, level in progress(by_degree.items(), "polynomial", len(by_degree)):
         monomials: dict[Shape, mpz] = defaultdict(mpz)
         plan = TablePlan(k, min(m, k), Basis("jack", mpq(2), "J"), MONOMIAL)
         for kappa, row in compute_block(plan, sorted(level, reverse=True)).integer_rows():
-            whole = mpz(gmpy2.mul_2exp(level[kappa].mid, shift))
+            whole = mpz(gmpy2.mul_2exp(level[kappa], shift))
             for tau, c in row:
                 monomials[tau] += whole * c
         multiples |= _alternated(monomials, k, m)
     unit = gmpy2.exp2(mpfr(-shift))
-    return Determinants(multiples, Ball(unit, unit * balls.from_log2(3 - accuracy)))
+    return Determinants(
+        multiples, Ball(unit, unit * (weights.relative_error + gmpy2.exp2(4 - balls.precision())))
+    )
 
 
 def _alternated(monomials: Mapping[Shape, mpz], k: int, m: int) -> dict[Exponents, mpz]:

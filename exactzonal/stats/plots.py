@@ -31,7 +31,8 @@ def plot(law: Any, kind: str | None, ax: Any, points: int) -> Any:
         if name == "power":
             label, across, up = _power_curve(law, max(2, count // 4))
         else:
-            label, across = "x", _grid(*law.ppf(["1/1000", "999/1000"], _DIGITS), count)
+            first, last = law.ppf(["1/1000", "999/1000"], _DIGITS)
+            label, across = "x", _grid(first, last, count)
             up = getattr(law, name)(across, _DIGITS)
         target.plot(list(map(float, across)), list(map(float, up)), label=type(law).__name__)
         target.set(xlabel=label, ylabel=f"power at level {_LEVEL}" if name == "power" else name)

@@ -119,7 +119,7 @@ def canonical_rank_test(
     4.359
     """
     roots = read_roots(r2, "r2")
-    if not (0 <= to_sympy(roots[-1]) and to_sympy(roots[0]) < 1):
+    if not (to_sympy(roots[-1]) >= 0 and to_sympy(roots[0]) < 1):
         raise ValueError("r2 holds squared correlations, which must be at least 0 and below 1")
     columns = read_integer(n1, "n1", 1)
     error = read_integer(df, "df", columns + len(roots)) - columns

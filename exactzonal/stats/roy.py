@@ -13,7 +13,7 @@ from exactzonal.numeric.balls import Number, log2_size, working
 from exactzonal.numeric.special import beta_run, beta_tail_bits, geometric_run
 from exactzonal.stats import pfaffians
 from exactzonal.stats.distribution import Side
-from exactzonal.stats.mixture import HighWater, Law, summands
+from exactzonal.stats.mixture import HighWater, Law
 from exactzonal.stats.model import Model, Statistic
 from exactzonal.stats.pfaffians import BORDER, Entry
 
@@ -38,7 +38,7 @@ class LargestRoot(Law):
     def __init__(self, model: Model) -> None:
         super().__init__(model, Statistic.ROY)
         self._determinants = HighWater(
-            lambda degree: pfaffians.determinants(summands(model.multiplier, degree), self.m)
+            lambda degree: pfaffians.determinants(self.coefficients(degree), self.m)
         )
 
     def truncated(self, x: mpq, side: Side, degree: int) -> Number:
@@ -54,7 +54,7 @@ class LargestRoot(Law):
             operations += 2 * count * m ** (1 + (m > 4))
         require("Roy's law", seconds=operations * balls.operation_cost(bits))
         integral: Callable[[Entry], Number] = partial(pfaffians.eliminated_pfaffian, m)
-        unit, width = 1, m
+        unit, width = balls.ball(1), m
         if degree:
             multiples, unit = self._determinants(degree)
             integral, width = (

@@ -1,4 +1,4 @@
-"""Maps from the whole line onto a support, in which the logarithm of each tail is nearly straight."""
+"""Maps from the whole line onto a support, which make the logarithm of a tail nearly straight."""
 
 from dataclasses import dataclass
 

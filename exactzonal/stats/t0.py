@@ -122,7 +122,7 @@ class T0Expansion(Test):
         return self._correction(u, self._densities(x, 0)) / self._model.n2**u
 
     def first_omitted_term(self, x: Any, digits: int = 15) -> Any:
-        """Return what the next order would add to the cdf: an estimate of the error, not a bound."""
+        """Return what the next order would add to the cdf: an estimate of the error."""
 
         def at(point: Any) -> sympy.Expr:
             exact = read_real(point, "x")
@@ -139,7 +139,8 @@ class T0Expansion(Test):
         if density < 0 or min(lower, upper) < 0:
             problem = "the truncated cdf is not monotone"
         elif omitted > _LARGE_SHARE * min(lower, upper):
-            problem = f"the first omitted term is large: {float(omitted / min(lower, upper)):.0%} of the tail"
+            share = size(omitted / min(lower, upper))
+            problem = f"the first omitted term is {share:.2g} times the smaller tail"
         else:
             return
         advice = "HotellingLawleyTrace is the exact law of T0^2 / n2"
@@ -197,10 +198,11 @@ class T0Expansion(Test):
     def cornish_fisher_terms(self, q: Any, digits: int = 15) -> list[sympy.Expr]:
         """Return [x_0, ..., x_order] of the percentile x_0 + x_1/n2 + ..., with F_f(x_0) = q."""
         digits = read_digits(digits)
-        return [
-            rounded(lambda k=k: self._series_at(q)[k], digits, "this term", 8)
-            for k in range(self._order + 1)
-        ]
+
+        def term(k: int) -> Number:
+            return self._series_at(q)[k]
+
+        return [rounded(partial(term, k), digits, "this term", 8) for k in range(self._order + 1)]
 
     def cornish_fisher(self, q: Any, digits: int = 15) -> Any:
         """Return the percentile as a series in 1/n2. It differs from `ppf` in the next order."""

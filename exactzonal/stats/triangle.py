@@ -13,19 +13,20 @@ theorem the integrals J[n][j] over either side of the conic obey, with c = N + 2
     (n + 1)(N + 2j + 2n) J[n+1][j] = (2n + 1)((n1 + 2j + n) J[n][j] - flux) - c n J[n-1][j+1].
 """
 
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
+import gmpy2
+from gmpy2 import mpfr, mpq
 
-from exactzonal.core.limits import require, size
+from exactzonal.core.limits import operation_seconds, require, size
 from exactzonal.core.progress import progress
 from exactzonal.numeric import balls
-from exactzonal.numeric.balls import Number, ball, working
+from exactzonal.numeric.balls import Ball, Number, ball, working
 from exactzonal.numeric.special import beta_run, gamma_quotient, geometric_run
 from exactzonal.stats.conic import conic_integral
 from exactzonal.stats.distribution import Side
-from exactzonal.stats.mixture import Law
+from exactzonal.stats.mixture import Law, Weights
 from exactzonal.stats.model import Statistic
 
 
@@ -52,51 +53,72 @@ def conic_at(statistic: Statistic, x: Any) -> Conic:
     return Conic(x, 0, (1 - x) / (1 + balls.sqrt(x)), (1, 0), (x * (1 - x), x))
 
 
+class _Start(NamedTuple):
+    """D[0], J[0], and the coefficients of 1 and g^2 in V and in the flux."""
+
+    line: list[Any]
+    region: list[Any]
+    trace: list[Any]
+    flow: list[Any]
+
+
 class TwoRoots(Law):
     """The laws on the triangle."""
 
     def truncated(self, x: mpq, side: Side, degree: int) -> Number:
-        # The recurrences subtract, which costs balls up to two bits in each degree.
+        # The recurrences subtract, which costs up to two bits in each degree.
         bits = balls.precision() + 2 * degree + self.tail_loss(degree)
-        require("this law", seconds=3 * size(degree) ** 2 * balls.operation_cost(bits))
+        require("this law", seconds=8 * size(degree) ** 2 * operation_seconds(bits))
         weights = self.coefficients(degree)
         with working(bits):
-            rows = progress(self._rows(conic_at(self.statistic, x), side, degree), "m = 2", degree)
-            total = ball(0)
-            for n, row in enumerate(rows):
-                for j, value in enumerate(row[: (degree - n) // 2 + 1]):
-                    shape = (n + j, j) if j else (n,) * (n > 0)
-                    if shape in weights:
-                        total += weights[shape] * value
+            start = self._start(conic_at(self.statistic, x), side, degree)
+            middles = _Start(*(list(map(balls.middle, values)) for values in start))
+            total = self._sum(middles, weights, side, degree, -1)
+            # Every path through the recurrences is off by at most this share, so the same sum
+            # of absolute values bounds the error.
+            share = 64 * (degree + 2) * gmpy2.exp2(-bits)
+            with working(64):
+                errors = ([b.rad + share * b.size for b in values] for values in start[:2])
+                sizes = ([abs(mpfr(c)) for c in values] for values in start[2:])
+                error = 2 * self._sum(_Start(*errors, *sizes), weights, side, degree, 1)
+            # The summands are positive, so an error in the weights is a relative one.
+            drift = weights.relative_error
             n1, n2 = self.model.n1, self.model.n2
-            return total * gamma_quotient([n1 + n2 - 1], [n1 - 1, n2 - 1])
+            value = Ball(total, error + 2 * drift * (abs(total) + error))
+            return value * gamma_quotient([n1 + n2 - 1], [n1 - 1, n2 - 1])
 
-    def _rows(self, conic: Conic, side: Side, degree: int) -> Iterator[list[Number]]:
-        """Yield D[n], or J[n], for n = 0, ..., degree."""
+    def _start(self, conic: Conic, side: Side, degree: int) -> _Start:
         along, edges = self._along(conic, degree + 3)
         first, second = (ball(c) / 2 for c in conic.shrinkage)
-        lines = self._lines(conic, [first * e + second * f for e, f in zip(along, along[1:])])
-        if side is Side.DENSITY:
-            yield from (next(lines) for _ in range(degree + 1))
-            return
-        n1, n2, sign = self.n1, self.n2, 1 if side is Side.LOWER else -1
-        strips = beta_run(conic.y, mpq(n1 - 1), mpq(n2), degree + 1, upper=sign < 0)[::2]
-        row = [
-            (strip - sign * (edge + e * conic.A * (n2 - 1)) / (n1 + n2 + 2 * j - 2)) / (n2 - 1)
-            for j, (strip, edge, e) in enumerate(zip(strips, edges, along))
-        ]
-        previous, (first, second) = row, (ball(sign * c) for c in conic.flow)
-        for n in range(degree):
-            yield row
-            line, following = next(lines), []
-            for j in range((degree - n - 1) // 2 + 1):
-                flux = first * line[j] + second * line[j + 1]
-                value = (row[j] * (n1 + 2 * j + n) - flux) * (2 * n + 1)
-                if n:
-                    value -= previous[j + 1] * (n * (n1 + n2 + 2 * j - 1))
-                following.append(value / ((n + 1) * (n1 + n2 + 2 * j + 2 * n)))
-            previous, row = row, following
-        yield row
+        line = [first * e + second * f for e, f in pairwise(along)]
+        n1, n2, sign, region = self.n1, self.n2, 1 if side is Side.LOWER else -1, []
+        if side is not Side.DENSITY:
+            strips = beta_run(conic.y, mpq(n1 - 1), mpq(n2), degree + 1, upper=sign < 0)[::2]
+            for j, (strip, edge, e) in enumerate(zip(strips, edges, along)):
+                under = (edge + e * conic.A * (n2 - 1)) / (n1 + n2 + 2 * j - 2)
+                region.append((strip - sign * under) / (n2 - 1))
+        return _Start(line, region, [1 - conic.A, 1 - conic.B], [sign * c for c in conic.flow])
+
+    def _sum(self, start: _Start, weights: Weights, side: Side, degree: int, minus: int) -> mpfr:
+        """Run both recurrences in floats, and add up; `minus` = 1 makes every sign plus."""
+        line, row, (level, slope), flow = start
+        first, second = (minus * c for c in flow)
+        n1, whole, last_line, last_row, total = self.n1, self.n1 + self.n2, line, row, mpfr(0)
+        for n in progress(range(degree + 1), "m = 2", degree + 1):
+            values = (line if side is Side.DENSITY else row)[: (degree - n) // 2 + 1]
+            shapes = ((n + j, j) if j else (n,) * (n > 0) for j in range(len(values)))
+            terms = zip(map(weights.middles.get, shapes), values)
+            total += gmpy2.fsum([weight * value for weight, value in terms if weight])
+            following = []
+            for j in range((degree - n + 1) // 2 if row else 0):
+                inner = (n1 + 2 * j + n) * row[j] + first * line[j] + second * line[j + 1]
+                back = minus * n * (whole + 2 * j - 1) * last_row[j + 1] if n else 0
+                following.append(((2 * n + 1) * inner + back) / ((n + 1) * (whole + 2 * (j + n))))
+            last_row, row = row, following
+            a, b = (c * (2 * n + 1) / (2 * n + 2) for c in (level, slope))
+            c, triples = mpfr(minus * n) / (n + 1), zip(line, line[1:], last_line[1:])
+            last_line, line = line, [a * u + b * v + c * w for u, v, w in triples]
+        return total
 
     def _along(self, conic: Conic, count: int) -> tuple[list[Number], list[Number]]:
         """Return the integrals of g^(n1-2+2j) d^(n2-3) along the conic, and their end terms."""
@@ -116,14 +138,3 @@ class TwoRoots(Law):
         for j in range(count - 1):
             values.append((edges[j] - values[-1] * (A * (k + 2 * j + 1))) / (k + 2 * j + q + 3))
         return values, edges
-
-    @staticmethod
-    def _lines(conic: Conic, row: list[Number]) -> Iterator[list[Number]]:
-        previous, n = row, 0
-        while True:
-            yield row
-            n += 1
-            first, second = (ball(mpq(2 * n - 1, 2 * n) * (1 - c)) for c in (conic.A, conic.B))
-            back = ball(mpq(n - 1, n))
-            terms = zip(row, row[1:], previous[1:])
-            previous, row = row, [first * u + second * v - back * w for u, v, w in terms]

@@ -15,20 +15,20 @@ from exactzonal.core.progress import progress
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Number, ball, log2_size, working
 from exactzonal.numeric.eigenvalues import are_positive, root_groups
+from exactzonal.numeric.integer_sweep import IntegerSweep, State
 from exactzonal.numeric.precision import goal
-from exactzonal.numeric.ray_sum import FloatSweep, State
 from exactzonal.numeric.special import halves, log_gamma_quotient
 from exactzonal.series.ray import sweep_size
 from exactzonal.stats.distribution import Distribution, Side
 from exactzonal.stats.scales import Scale, SoftScale
 
-_SPARE_BITS = 96  # so that one set of terms serves a whole curve or search
+_SPARE_BITS = 48  # so that one set of terms serves a whole curve or search
 
 
 class _Terms(NamedTuple):
     """The Taylor coefficients in x so far, and the state from which more follow."""
 
-    sweep: FloatSweep
+    sweep: IntegerSweep
     state: State | None
     values: list[mpfr]
 
@@ -113,11 +113,16 @@ class WishartLargestRoot(Distribution):
             with working(bits + 64):
                 groups = [(1 / (2 * root), k) for root, k in root_groups(self._spectrum)]
             with working(bits):
-                known = _Terms(FloatSweep([p], p + self._n / 2, mpq(1, 2), groups), None, [])
+                sweep = IntegerSweep.of([p], p + self._n / 2, mpq(1, 2), groups)
+            if sweep is None:  # the roots of sigma are not yet known closely enough
+                raise balls.Indeterminate
+            known = _Terms(sweep, None, [])
         if (missing := degree + 1 - len(known.values)) > 0:
             values, state = list(known.values), known.state
-            for state in progress(islice(known.sweep.states(known.state), missing), "1F1", missing):
-                values.append(state.values[0])
+            states = islice(known.sweep.states(known.state), missing)
+            with working(known.sweep.bits):
+                for state in progress(states, "1F1", missing):
+                    values.append(state.scaled(state.slots[0]))
             self._cache[0] = known = _Terms(known.sweep, state, values)
         return known
 
@@ -128,7 +133,8 @@ class WishartLargestRoot(Distribution):
             sweep, _, values = self._terms(degree)
             total = slope = mpfr(0)
             for value in values[degree::-1]:
-                total, slope = total * at + value, slope * at + total
+                slope = slope * at + total if side is Side.DENSITY else slope
+                total = total * at + value
             last, ratio = values[degree] * at**degree, trace / (degree + 1)
             tail = 2 * last * (degree + 1) / (1 - ratio)  # bounds that of x F' too
             if (excess := log2_size(tail / total) + bits) <= 0:

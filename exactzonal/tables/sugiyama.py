@@ -62,8 +62,8 @@ def _degree_twenty(cell: Cell, digits: int) -> sympy.Expr:
 def _sum_at_identity(k: int) -> sympy.Expr:
     """Add up every coefficient of degree k, times the number of terms in its monomial."""
     plan, total = TablePlan.read(k, 3, "C", "monomial", 2), 0
-    counts = {tau: len(set(permutations((*tau, 0, 0)[:3]))) for tau in partitions(k, 3)}
-    for block in blocks(plan):
+    counts = {tuple(tau): len(set(permutations((*tau, 0, 0)[:3]))) for tau in partitions(k, 3)}
+    for block in blocks(plan, in_order=False):
         sums = unpack(sum(counts[tau] * x for tau, x in block.columns.items()), block.width)
         total += sum(normalised(plan, kappa, [sums[n]])[0] for kappa, n in block.slots.items())
     return to_sympy(total)

@@ -117,7 +117,7 @@ def _large_n(cell: Cell, digits: int) -> sympy.Expr:
     if name == "S_i":
         root, others = sympy.symbols("S_i sum_other_S")
         r = sympy.symbols(f"r1:{2 * int(u) + 1}")
-        value = sum((k + 1) * root**k * value.diff(x) for k, x in enumerate(r))
+        value = sympy.Add(*((k + 1) * root**k * value.diff(x) for k, x in enumerate(r)))
         value = value.subs(r[0], root + others)
     elif name:
         value = value.diff(sympy.Symbol(name))

@@ -49,8 +49,12 @@ def scalar_reference(upper, lower, x, digits):
         return sympy.sympify(mpmath.hyper(numbers[0], numbers[1], numbers[2][0]))
 
 
-@given(st.lists(parameters, max_size=3), st.lists(parameters, max_size=2), rationals(-60, 60),
-       st.integers(1, 40))  # fmt: skip
+@given(
+    st.lists(parameters, max_size=3),
+    st.lists(parameters, max_size=2),
+    rationals(-60, 60),
+    st.integers(1, 40),
+)
 def test_one_root_is_mpmath(upper, lower, x, digits):
     assume(len(upper) <= len(lower) + 1 and not any(b <= 0 and b == int(b) for b in lower))
     if len(upper) > len(lower):
@@ -62,17 +66,31 @@ def test_one_root_is_mpmath(upper, lower, x, digits):
 
 @pytest.mark.parametrize(
     ("upper", "lower", "x"),
-    [([sqrt(2)], [pi], -30), ([1 + I], [2 - I / 3], 5 + 7 * I), ([1, I], [pi], 3 + I / 100),
-     ([Rational(1, 3), 2], [sqrt(3)], Rational(999999, 10**6)), ([], [-sqrt(50)], 20),
-     ([1, 1], [2], exp(I * pi / 3)), ([1], [Rational(-3) + Rational(1, 10**40)], 1),
-     ([2], [10**9], 10**8), ([], [3], -(10**6)), ([-300, 5], [7], 3), ([-4, 2, 3], [], 5)],
-)  # fmt: skip
+    [
+        ([sqrt(2)], [pi], -30),
+        ([1 + I], [2 - I / 3], 5 + 7 * I),
+        ([1, I], [pi], 3 + I / 100),
+        ([Rational(1, 3), 2], [sqrt(3)], Rational(999999, 10**6)),
+        ([], [-sqrt(50)], 20),
+        ([1, 1], [2], exp(I * pi / 3)),
+        ([1], [Rational(-3) + Rational(1, 10**40)], 1),
+        ([2], [10**9], 10**8),
+        ([], [3], -(10**6)),
+        ([-300, 5], [7], 3),
+        ([-4, 2, 3], [], 5),
+    ],
+)
 def test_hard_scalar_cases(upper, lower, x):
     assert_digits(ez.hyper(upper, lower, [x], digits=25), scalar_reference(upper, lower, x, 25), 25)
 
 
-@given(st.lists(parameters, max_size=2), parameters, st.lists(rationals(-12, 12), min_size=2,
-       max_size=3), alphas, st.integers(1, 25))  # fmt: skip
+@given(
+    st.lists(parameters, max_size=2),
+    parameters,
+    st.lists(rationals(-12, 12), min_size=2, max_size=3),
+    alphas,
+    st.integers(1, 25),
+)
 def test_more_digits_only_extend_the_answer(upper, c, X, alpha, digits):
     X = [x / 13 if x > 0 and len(upper) == 2 else x for x in X]
     try:
@@ -111,11 +129,16 @@ def test_gauss_at_and_near_unit_roots():
 
 @pytest.mark.parametrize(
     ("matrix", "roots"),
-    [([[1, 1], [1, 0]], [(1 + sqrt(5)) / 2, (1 - sqrt(5)) / 2]), ([[0, 3], [-3, 0]], [3 * I, -3 * I]),
-     ([[3, 1], [-1, 1]], [2, 2]), ([[pi, 1], [1, pi]], [pi + 1, pi - 1]),
-     ([[1, I], [-I, 1]], [2, 0]), ([[sqrt(2) + 1, 1], [-1, sqrt(2) - 1]], [sqrt(2), sqrt(2)]),
-     (sympy.diag(*[sympy.Matrix([[0, 2], [1, 0]])] * 2), [sqrt(2), -sqrt(2)] * 2)],
-)  # fmt: skip
+    [
+        ([[1, 1], [1, 0]], [(1 + sqrt(5)) / 2, (1 - sqrt(5)) / 2]),
+        ([[0, 3], [-3, 0]], [3 * I, -3 * I]),
+        ([[3, 1], [-1, 1]], [2, 2]),
+        ([[pi, 1], [1, pi]], [pi + 1, pi - 1]),
+        ([[1, I], [-I, 1]], [2, 0]),
+        ([[sqrt(2) + 1, 1], [-1, sqrt(2) - 1]], [sqrt(2), sqrt(2)]),
+        (sympy.diag(*[sympy.Matrix([[0, 2], [1, 0]])] * 2), [sqrt(2), -sqrt(2)] * 2),
+    ],
+)
 def test_any_square_matrix(matrix, roots):
     value = ez.hyp1f1("7/3", 5, matrix, digits=25)
     assert value.is_Float
@@ -143,11 +166,17 @@ def test_large_matrices_that_are_cheap():
 
 @pytest.mark.parametrize(
     ("a", "b", "X", "cause"),
-    [([1], [-2], [1], "pole"), ([2], ["1/2"], [1, 2], "pole"), ([1, 2], [4], [2], "diverges"),
-     ([1, 2], [3], [1], "diverges"), ([1, 2], [], ["1/9"], "diverges"),
-     ([1, 2, 3], [4, 5], [-2], "below 1"), ([2], [], [1], "diverges"),
-     ([1], [2], [float("nan")], "NaN")],
-)  # fmt: skip
+    [
+        ([1], [-2], [1], "pole"),
+        ([2], ["1/2"], [1, 2], "pole"),
+        ([1, 2], [4], [2], "diverges"),
+        ([1, 2], [3], [1], "diverges"),
+        ([1, 2], [], ["1/9"], "diverges"),
+        ([1, 2, 3], [4, 5], [-2], "below 1"),
+        ([2], [], [1], "diverges"),
+        ([1], [2], [float("nan")], "NaN"),
+    ],
+)
 def test_refusals_name_the_cause(a, b, X, cause):
     with pytest.raises(ValueError, match=cause):
         ez.hyper(a, b, X)
@@ -155,10 +184,14 @@ def test_refusals_name_the_cause(a, b, X, cause):
 
 @pytest.mark.parametrize(
     "work",
-    [lambda: ez.hyp0f1(2, [1], digits=10**9), lambda: ez.hyp1f1(2, 3, ["1e999999999"]),
-     lambda: ez.hyp1f1(2, 3, ["1e400", 1]), lambda: ez.hyp1f1(2, 40, np.diag(np.arange(1.0, 61) * 9)),
-     lambda: ez.hyp1f1(2, 40, np.random.default_rng(0).normal(size=(60, 60)) * 50)],
-)  # fmt: skip
+    [
+        lambda: ez.hyp0f1(2, [1], digits=10**9),
+        lambda: ez.hyp1f1(2, 3, ["1e999999999"]),
+        lambda: ez.hyp1f1(2, 3, ["1e400", 1]),
+        lambda: ez.hyp1f1(2, 40, np.diag(np.arange(1.0, 61) * 9)),
+        lambda: ez.hyp1f1(2, 40, np.random.default_rng(0).normal(size=(60, 60)) * 50),
+    ],
+)
 def test_absurd_work_is_refused(work):
     with pytest.raises(ez.LimitError):
         work()
