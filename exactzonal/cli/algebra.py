@@ -9,7 +9,7 @@ import exactzonal as ez
 from exactzonal.algebra.bases import BASES
 from exactzonal.algebra.blocks import TABLE_BASES, TablePlan, stream_table
 from exactzonal.cli import options
-from exactzonal.cli.columns import read_matrix_file
+from exactzonal.cli.matrix_file import read_matrix_file
 from exactzonal.core import printing
 from exactzonal.core.export import Sheet
 

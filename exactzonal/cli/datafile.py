@@ -23,6 +23,14 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+_WINDOWS_1252 = {
+    0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)
+}
+_PLAIN_FORMS = {
+    **{n: n - 0xFEE0 for n in range(0xFF01, 0xFF5F)},  # full-width
+    **dict.fromkeys((0xFEFF, 0x200B, 0x200E, 0x200F)),  # invisible
+    0x2212: ord("-"),
+}
 _SAMPLED_ROWS = 200
 _SPACES = " "  # as a separator: any run of blanks
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "."}
@@ -57,11 +65,15 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def filled(cells: list[str]) -> int:
+    """Return the width of a line without its trailing empty cells."""
+    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
+
+
 def cleaned(cell: str) -> str:
     """Return a cell without padding, and with one spelling for each character."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\N{MINUS SIGN}", "-")
-        cell = re.sub("[\ufeff\u200b\u200e\u200f]", "", cell)
+        cell = unicodedata.normalize("NFC", cell).translate(_PLAIN_FORMS)
     return " ".join(cell.split())
 
 
@@ -71,17 +83,17 @@ def _decoded(data: bytes, encoding: str | None) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not encoding and (start := data[:400]).count(0) > len(start) / 8:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if not encoding:
+        # What is not UTF-8 is read as Windows-1252. For another one-byte code page that still
+        # keeps the digits, and keeps different labels different.
+        text = data.decode("utf-8", "surrogateescape")
+        return text if text.isascii() else text.translate(_WINDOWS_1252)
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding)
     except LookupError:
         raise ValueError(f"{brief(encoding)} is not a known text encoding") from None
     except UnicodeError:
-        if encoding:
-            raise ValueError(f"the file is not valid {encoding}: give --encoding") from None
-    # Any one-byte code page keeps the digits, and keeps different labels different.
-    return data.decode("latin-1").translate(
-        {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 160)}
-    )
+        raise ValueError(f"the file is not valid {encoding}: give --encoding") from None
 
 
 def _lines(text: str, separator: str) -> Iterator[Line]:

@@ -8,7 +8,7 @@ import click
 
 import exactzonal as ez
 from exactzonal.cli import options
-from exactzonal.cli.columns import read_groups
+from exactzonal.cli.groups_file import read_groups
 from exactzonal.core.export import Sheet
 from exactzonal.core.limits import require, size
 from exactzonal.core.numbers import read_digits, read_integer

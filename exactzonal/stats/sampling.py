@@ -6,18 +6,21 @@ meet in the cell. The sines of the rotations are the signed roots of the indepen
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from math import prod, sqrt
+from math import hypot, prod, sqrt
 from random import Random
 from typing import Any, TypeAlias
 
-import mpmath
 from gmpy2 import mpq
+from mpmath.ctx_fp import FPContext
 
 from exactzonal.core.limits import require, size
 from exactzonal.core.numbers import read_integer
 from exactzonal.stats.model import Model, Statistic
 
 Cell: TypeAlias = tuple[int, int]  # (row, column), counted from 1
+
+_DOUBLES = FPContext()
+_DOUBLES.hypot = hypot  # which its eigenvalue routine needs, and it lacks
 
 
 def lower_cells(m: int) -> list[Cell]:
@@ -78,7 +81,7 @@ def _statistic_of(rows: list[list[float]], statistic: Statistic) -> float:
             return len(rows) - sum(x * x for row in rows for x in row)
         case Statistic.WILKS:
             return prod(row[-1] ** 2 for row in rows)
-    roots = [float(x) for x in mpmath.fp.eigsy(mpmath.fp.matrix(gram(rows)), eigvals_only=True)]
+    roots = [float(x) for x in _DOUBLES.eigsy(_DOUBLES.matrix(gram(rows)), eigvals_only=True)]
     return 1 - min(roots) if statistic is Statistic.ROY else sum(1 / x - 1 for x in roots)
 
 

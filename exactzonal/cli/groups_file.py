@@ -1,4 +1,4 @@
-"""What the lines of a data file mean: groups with their responses, or a square matrix."""
+"""What the lines of a data file mean for MANOVA: groups, and their responses."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -7,20 +7,16 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactzonal.cli import datafile
-from exactzonal.cli.datafile import Line, is_missing, is_number
+from exactzonal.cli.datafile import Line, filled, is_missing, is_number
 from exactzonal.cli.options import listed, note
-from exactzonal.core.numbers import brief, is_number_text
+from exactzonal.core.numbers import brief
 
 _LINES_ABOVE_HEADER = 100
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
 def _key(name: str) -> str:
     return datafile.cleaned(name).casefold().lstrip("# ")
-
-
-def _filled(cells: list[str]) -> int:
-    """Return the width of a line without its trailing empty cells."""
-    return max((n + 1 for n, cell in enumerate(cells) if cell), default=0)
 
 
 def _some(items: Sequence[Any]) -> str:
@@ -31,14 +27,12 @@ def _header(lines: list[Line], group: str) -> int:
     """Find the line that names the group column; a title above it may hold that word too."""
     top = [line.cells for line in lines[:_LINES_ABOVE_HEADER]]
     named = [n for n, cells in enumerate(top) if _key(group) in map(_key, cells)]
-    numeric = [
-        n for n, cells in enumerate(top) if _filled(cells) > 1 and any(map(is_number, cells))
-    ]
+    numeric = [n for n, cells in enumerate(top) if filled(cells) > 1 and any(map(is_number, cells))]
     for n in named:
-        if n + 1 in numeric and n + 1 not in named and _filled(top[n]) > 1:
+        if n + 1 in numeric and n + 1 not in named and filled(top[n]) > 1:
             return n
     if named:
-        return max(named, key=lambda n: _filled(top[n]))
+        return max(named, key=lambda n: filled(top[n]))
     names = next((top[n - 1] for n in numeric if n and n - 1 not in numeric), top[0])
     raise ValueError(f"there is no column {brief(group)}; the columns seem to be {_some(names)}")
 
@@ -64,9 +58,13 @@ def _table(lines: list[Line], group: str) -> tuple[list[str], list[Line]]:
         note(f"line {body.pop().number} has no numbers, and is left out")
     if not body:
         raise ValueError(f"there are no data below the header on line {header.number}")
-    names = header.cells[: _filled(header.cells)]
-    usual = Counter(_filled(line.cells) for line in body).most_common(1)[0][0]
-    if usual == len(header.cells) + 1:  # R leaves out the name of the column of row names
+    names = header.cells[: filled(header.cells)]
+    usual = Counter(len(line.cells) for line in body).most_common(1)[0][0]
+    widest = max(filled(line.cells) for line in body)
+    if usual == len(header.cells):
+        names = header.cells[: max(len(names), widest)]
+    elif usual == len(header.cells) + 1 and widest > len(names):
+        # R leaves out the name of the column of row names.
         if len({line.cells[0] for line in body}) < len(body):
             raise ValueError(
                 f"line {body[0].number} has {usual} cells, but the header has {len(names)}; "
@@ -74,7 +72,7 @@ def _table(lines: list[Line], group: str) -> tuple[list[str], list[Line]]:
             )
         names = ["", *names]
     for number, cells in body:
-        if not _filled(cells) <= len(names) <= len(cells):
+        if not filled(cells) <= len(names) <= len(cells):
             raise ValueError(
                 f"line {number} has {len(cells)} cells where {len(names)} are expected"
             )
@@ -136,6 +134,9 @@ def read_groups(
     lines, separator = datafile.read_grid(path, encoding)
     names, body = _table(lines, group)
     by = _position(names, group)
+    labels = [line.cells[by].casefold().rstrip(":") for line in body]
+    if labels[-1] in _SUMMARIES and labels.count(labels[-1]) == 1:
+        note(f"line {body.pop().number} sums up the others, and is left out")
     keys = set(map(_key, names))
     wanted = [x for text in columns for x in ([text] if _key(text) in keys else listed(text))]
     chosen = [_position(names, x) for x in wanted] or _default_responses(names, body, by)
@@ -153,6 +154,8 @@ def read_groups(
             dropped.append(line.number)
         else:
             complete.append(line)
+    if not complete:
+        raise ValueError("every row has a missing value, in its group or in a response")
     if dropped:
         note(f"dropped {len(dropped)} row(s) with a missing value, on line(s) {_some(dropped)}")
     cells = [(line.number, line.cells[j]) for line in complete for j in chosen]
@@ -162,54 +165,3 @@ def read_groups(
         for j in chosen
     }
     return responses, _labels(complete, by, label_case)
-
-
-def read_matrix_file(
-    path: str, decimal: str | None = None, encoding: str | None = None
-) -> list[list[Any]]:
-    """Return a square matrix, without any title, header or row names."""
-    lines, separator = datafile.read_grid(path, encoding)
-
-    def is_entry(cell: str) -> bool:
-        return is_number(cell) or (is_number_text(cell) and any(map(str.isdigit, cell)))
-
-    rows = [Line(n, x[: _filled(x)]) for n, x in lines if not x[0].startswith("#")]
-    while len(rows) > 1 and not any(map(is_entry, rows[-1].cells)):
-        rows.pop()
-    while len(rows) > 1 and not any(line.cells[0] for line in rows):
-        rows = [Line(n, cells[1:]) for n, cells in rows]
-    # The matrix ends the file, so its last line tells its size.
-    width = len(rows[-1].cells) if rows else 0
-    start = len(rows)
-    while start and all(map(is_entry, rows[start - 1].cells[1:] or rows[start - 1].cells)):
-        start -= 1
-    above, body = rows[:start], rows[start:]
-    while len(body) > 1 and not is_entry(body[0].cells[0]) and len(body[0].cells) != width:
-        above.append(body.pop(0))  # a title that ends in a number
-    counted = [[str(n) for n in range(first, first + width)] for first in (0, 1)]
-    if body and (not body[0].cells[0] or (len(body) == width + 1 and body[0].cells in counted)):
-        above.append(body.pop(0))  # a header of numbers
-    has_names = not any(is_entry(line.cells[0]) for line in body) or (
-        bool(above)
-        and len(body) == width - 1
-        and (not above[-1].cells[0] or len(above[-1].cells) < width)
-    )
-    body = [Line(n, cells[has_names:]) for n, cells in body]
-    for number, cells in (
-        body + [x for x in above[-1:] if len(x.cells) == width and is_entry(x.cells[0])]
-        or rows[-1:]
-    ):
-        if odd := [cell for cell in cells if not is_entry(cell)]:
-            raise ValueError(f"line {number}: {brief(odd[0])} is not a number")
-    for number, cells in body:
-        if len(cells) != len(body):
-            raise ValueError(
-                f"line {number} has {len(cells)} numbers, but a square matrix of {len(body)} "
-                f"row(s) needs {len(body)}; a list of roots goes in --roots"
-            )
-    real = [(n, cell) for n, cells in body for cell in cells if is_number(cell)]
-    mark = datafile.decimal_mark(real, separator, decimal)
-    return [
-        [datafile.exact_number(x, mark, n) if is_number(x) else x for x in cells]
-        for n, cells in body
-    ]
