@@ -98,7 +98,7 @@ class Partition(tuple[int, ...]):
     def _repr_html_(self) -> str:
         rows = ["\N{WHITE SQUARE}" * min(part, 40) + "..." * (part > 40) for part in self[:20]]
         diagram = "\n".join(rows + ["..."] * (len(self) > 20))
-        return f'<pre style="line-height:1">{brief(self)}\n{diagram}</pre>'
+        return f'<pre style="line-height:1;overflow:visible">{brief(self)}\n{diagram}</pre>'
 
 
 def trusted(shape: Shape) -> Partition:

@@ -69,7 +69,9 @@ def escape_markdown(cell: Any) -> str:
 
 def _latex(cell: Any) -> str:
     if cell is None or isinstance(cell, str | tuple):
-        return "".join(_LATEX_ESCAPES.get(c, c) for c in _one_line(cell))
+        text = _one_line(cell)
+        gap = r"\allowbreak{}" * (len(text) > _WIDEST_ALIGNED)
+        return "".join(_LATEX_ESCAPES.get(c, c) + gap * (c in "+-)") for c in text)
     return f"${printing.latex(cell)}$"
 
 
@@ -102,7 +104,7 @@ class Sheet:
                 return f"## {escape_markdown(self.title)}\n\n{names}{rule}|\n"
             case "latex":
                 return (
-                    "% Needs \\usepackage{longtable}\n"
+                    "% Needs \\usepackage{array,longtable}\n"
                     "{\\scriptsize\\setlength{\\tabcolsep}{3pt}\\renewcommand{\\arraystretch}{1.4}\n"
                     f"\\begin{{longtable}}{{{self._latex_columns()}}}\n"
                     f"\\caption{{{_latex(self.title)}}} \\\\\n\\hline\n{names}\\hline\n"
@@ -173,7 +175,8 @@ class Sheet:
         long = [width > _WIDEST_ALIGNED for width in self.widths]
         used = sum(width + 2 for width, is_long in zip(self.widths, long) if not is_long)
         share = max(0.15, (0.95 - used / _LATEX_LINE) / max(1, sum(long)))
-        return "".join(f"p{{{share:.2f}\\linewidth}}" if is_long else "l" for is_long in long)
+        wrapped = rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
+        return "".join(wrapped if is_long else "l" for is_long in long)
 
 
 class Exportable:

@@ -167,6 +167,8 @@ def read_choice(value: Any, name: str, choices: Iterable[str]) -> str:
 
 def is_sequence(value: Any) -> bool:
     """Whether `value` is an ordered collection, as opposed to one number."""
+    if type(value) in (list, tuple, int, float, mpq):  # the abstract classes are slow on first use
+        return type(value) in (list, tuple)
     if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0:
         return False
     return isinstance(value, Iterable | sympy.MatrixBase)

@@ -101,7 +101,10 @@ class Problem:
                 for one, other in (self.groups, self.groups[::-1])
             ]
             groups = min(scaled, key=lambda roots: sum(x.upper * n for x, n in roots))
-        return Majorant(upper, lower, h, self.row_limits, groups, self.bits)
+        # Where no factor passes 1 the computed terms decide when to stop, and a rough bound serves.
+        is_tame = len(self.groups) == len(upper) == len(lower) == 1 and self.is_positive
+        fineness = 1 if is_tame and balls.sign(lower[0] - upper[0]) > 0 else 6
+        return Majorant(upper, lower, h, self.row_limits, groups, self.bits, fineness)
 
     @cached_property
     def is_positive(self) -> bool:
@@ -116,7 +119,7 @@ class Problem:
         degree = self.majorant.degree_for(-self.bits)
         peak = min(self.majorant.peak(degree), 1e15)
         if self.is_positive:
-            return self.majorant.degree_for(peak - self.bits), 0
+            return self.majorant.degree_for(peak - self.bits, degree // 4 + 1), 0
         return degree, ceil(peak)
 
     @property

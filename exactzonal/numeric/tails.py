@@ -114,7 +114,9 @@ class Majorant:
         row_limits: Sequence[int | None],
         groups: Groups,
         bits: int,
+        fineness: int = 6,
     ) -> None:
+        """Columns j to j + j / `fineness` of a row share one bound."""
         require("the tail bound", seconds=3e-4 * len(row_limits))
         self.last_degree = None if None in row_limits else sum(filter(None, row_limits))
         sizes = [(ball(y).upper, n) for y, n in groups]
@@ -136,7 +138,7 @@ class Majorant:
             above, below = ([_Shifted.of(x, i * h) for x in v] for v in (upper, lower))
             first = 0
             while first != limit and first < inf:
-                last = inf if limit is None and first > horizon else first + first // 6
+                last = inf if limit is None and first > horizon else first + first // fineness
                 last = last if limit is None else min(last, limit - 1)
                 bound = _largest_factor(above, below, first, last)
                 runs.append(_Run(bound, last - first + 1, (i + 1) * (first + 1)))
@@ -205,9 +207,9 @@ class Majorant:
         ratio = self._ratio(degree + 1)
         return ratio + _geometric(ratio) + 0.01
 
-    def degree_for(self, tolerance: float) -> int:
-        """Return about the least degree whose tail is below 2^tolerance."""
-        high = 1
+    def degree_for(self, tolerance: float, start: int = 1) -> int:
+        """Return about the least degree, from start / 2 on, whose tail is below 2^tolerance."""
+        high = start
         while not self.tail(high) <= tolerance:
             if (high := 2 * high) >= _UNREACHABLE:
                 return _UNREACHABLE
