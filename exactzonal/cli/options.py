@@ -101,7 +101,8 @@ def pool(jobs: int) -> Iterator[Executor | None]:
     if jobs == 1:
         yield None
         return
-    with ProcessPoolExecutor(jobs, initializer=_start_worker) as executor:
+    # Forking is unsafe beside the thread of a progress bar.
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as executor:
         yield executor
 
 

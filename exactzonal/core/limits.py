@@ -32,6 +32,7 @@ class Limits:
 
 _DEFAULTS = Limits()
 _in_force: ContextVar[Limits] = ContextVar("exactzonal_limits", default=_DEFAULTS)
+_repeats: ContextVar[int] = ContextVar("exactzonal_repeats", default=1)
 
 
 def current() -> Limits:
@@ -88,6 +89,16 @@ def limits(
         _in_force.reset(token)
 
 
+@contextmanager
+def repeated(times: int) -> Iterator[None]:
+    """Count the time of each step inside as if it were done this often."""
+    token = _repeats.set(times)
+    try:
+        yield
+    finally:
+        _repeats.reset(token)
+
+
 def refusal(problem: str, limit: str) -> LimitError:
     """Return the error for a `problem` with the named limit."""
     flag = "--max-" + limit.replace("_", "-")
@@ -99,7 +110,7 @@ def refusal(problem: str, limit: str) -> LimitError:
 
 def require(work: str, *, seconds: float = 0, megabytes: float = 0) -> None:
     """Refuse `work` if its estimated cost passes the limits."""
-    for limit, estimate in (("seconds", seconds), ("megabytes", megabytes)):
+    for limit, estimate in (("seconds", seconds * _repeats.get()), ("megabytes", megabytes)):
         if not estimate <= getattr(current(), limit):
             size = f"about {estimate:.3g}" if estimate < inf else "more than 1e300"
             raise refusal(f"{work} needs {size} {limit}", limit)

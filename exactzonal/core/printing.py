@@ -32,8 +32,8 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         if is_long:
             top, bottom = (r"\allowbreak ".join(re.findall(".{1,20}", x)) for x in (top, bottom))
         if value.q == 1:
-            return "-" * (value.p < 0) + top
-        return "- " * (value.p < 0) + _quotient(top, bottom, is_long)
+            return f"-{top}" if value.p < 0 else top
+        return ("- " if value.p < 0 else "") + _quotient(top, bottom, is_long)
 
     def _print_Function(self, value: sympy.Function, exp: str | None = None) -> str:
         if exp or not isinstance(value, AppliedUndef):

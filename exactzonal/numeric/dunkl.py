@@ -40,7 +40,7 @@ def orbit_size(groups: Groups, m: int) -> int:
 def kernel_seconds(groups: Groups, m: int, reach: float) -> float:
     """Estimate the time for an orbit on `groups`, where M is `reach`."""
     degrees = reach + 10 * sqrt(reach * goal() / 50) + goal() / 4
-    return 2.5e-8 * size(orbit_size(groups, m)) * (m * m + 14) * (m * m - 1) * degrees
+    return 2.5e-8 * size(orbit_size(groups, m)) * (m * m + 14) * max(m * m - 1, 12) * degrees
 
 
 def _content(shape: Shape) -> int:

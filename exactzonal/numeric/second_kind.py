@@ -101,7 +101,7 @@ def _sign_moves(state: tuple[int, ...], counts: list[int], v: Any) -> list[tuple
     return [
         ([k + sum(d for f, d in flips if f == g) for g, k in enumerate(state)], weight)
         for flips, weight in moves
-        if weight
+        if weight != 0
     ]
 
 

@@ -42,7 +42,8 @@ def conic_integral(k: int, q: int, A: mpq, B: mpq, y: Number) -> Number:
     if A < 0:  # B is 1: integrate over d in place of g
         return conic_integral(q + 1, k - 1, -A, B, 1 - y)
     if A == 0:
-        return balls.power(y, mpq(k + q + 1)) / (k + q + 1)
+        # At k + q = -1 it diverges, but a probability needs it only times A.
+        return balls.power(y, mpq(k + q + 1)) / (k + q + 1) if k + q + 1 else ball(0)
     require("this law", seconds=size(k + q) * 2 * balls.operation_cost(balls.precision()))
     d = ball(1 - y)
     if q % 2 == 0:

@@ -8,8 +8,15 @@ import gmpy2
 import sympy
 from gmpy2 import mpq
 
-from exactzonal.core.limits import LimitError, size
-from exactzonal.core.numbers import Exact, is_integer, is_symbolic, read_real, to_sympy
+from exactzonal.core.limits import LimitError, repeated, size
+from exactzonal.core.numbers import (
+    Exact,
+    infinite_sign,
+    is_integer,
+    is_symbolic,
+    read_real,
+    to_sympy,
+)
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Number
 from exactzonal.numeric.matrix_hyper import MatrixHyper
@@ -25,6 +32,9 @@ from exactzonal.stats.sampling import statistic_samples
 from exactzonal.stats.scales import BoundedScale, Scale
 from exactzonal.stats.traces import NullTrace
 from exactzonal.stats.triangle import TwoRoots
+
+_VALUES_IN_A_SEARCH = 8
+_VALUES_IN_A_QUADRATURE = 100
 
 
 class Criterion(Test):
@@ -83,6 +93,10 @@ class Criterion(Test):
         self._require_numbers()
         _ = self._law  # a refusal should not wait for the critical point
         return super()._power(digits, level)
+
+    def _bracket(self, q: Exact, side: Side) -> tuple[mpq, mpq]:
+        with repeated(_VALUES_IN_A_SEARCH):
+            return super()._bracket(q, side)
 
     def _scale(self) -> Scale:
         """Place the bulk by a beta law of about the same mean."""
@@ -171,10 +185,21 @@ class PillaiTrace(_Bounded):
     _statistic = Statistic.PILLAI
 
     def _closed_moment(self, r: Exact) -> sympy.Expr | None:
-        return moments.pillai_closed(self._model, r)
+        model = self._model
+        if model.m != 1 or (is_integer(r) and r > 0) or model.is_symbolic:
+            return moments.pillai_closed(model, r)
+        return None if model.effect.rank else Beta(model.n1 / 2, model.n2 / 2).moment(r)
 
     def _moment(self, r: Exact) -> Number:
-        return moments.pillai_mixed(self._model, r)
+        is_whole = is_integer(r) and r > 0
+        return moments.pillai_mixed(self._model, r) if is_whole else super()._moment(r)
+
+    def _at(self, side: Side, digits: int, point: Any) -> sympy.Expr:
+        model = self._model
+        has_pole = side is Side.DENSITY and model.m == model.n1 == model.n2 == 2
+        if has_pole and not infinite_sign(point) and read_real(point, "x") == 1:
+            return sympy.oo
+        return super()._at(side, digits, point)
 
 
 class HotellingLawleyTrace(Criterion):
@@ -259,9 +284,16 @@ class RoyLargestRoot(_Bounded):
     def _closed_moment(self, r: Exact) -> sympy.Expr | None:
         model = self._model
         if model.m == 1:
-            return moments.pillai_closed(model, r) if is_integer(r) else None
+            return PillaiTrace(**self._arguments)._closed_moment(r)
         self._require_numbers()
         if model.effect.rank or not model.is_polynomial or (to_sympy(r) > 0) == sympy.false:
             return None
-        cdf = closed_forms.root_polynomial(model)
+        try:
+            cdf = closed_forms.root_polynomial(model)
+        except LimitError:  # the quadrature reaches further
+            return None
         return sympy.Add(*(to_sympy(c * n) / (n + to_sympy(r)) for n, c in enumerate(cdf) if c))
+
+    def _moment(self, r: Exact) -> Number:
+        with repeated(_VALUES_IN_A_QUADRATURE):
+            return super()._moment(r)

@@ -27,7 +27,6 @@ from exactzonal.stats.manova_results import ManovaResult, ManovaTest
 
 # A column computed in doubles from others differs from their combination by about 1e-16.
 _SINGULAR_SHARE = mpq(1, 10**24)
-# Rounding H, even to a few decimals, adds roots far smaller than this share of the largest.
 _STRAY_SHARE = 0.01
 
 
@@ -55,12 +54,18 @@ def _solved(E: Rows, H: Rows, names: Sequence[str]) -> Rows:
 
 
 def _require_hypothesis(roots: Spectrum, n1: int) -> None:
+    """A true H has no negative root, and at most n1 others. Rounding may add small stray ones."""
     with working(64):
-        values = sorted(balls.middle(y) for y, n in root_groups(roots) for _ in range(n))
-    if values and values[0] < -_STRAY_SHARE * values[-1]:
-        raise ValueError("H must be positive semidefinite")
-    if len(values) > n1 and values[-n1 - 1] > _STRAY_SHARE * values[-1]:
-        raise ValueError(f"H has a rank above n1 = {n1}, its degrees of freedom")
+        values = [balls.middle(y) for y, n in root_groups(roots) for _ in range(n)]
+        values = sorted(values + [0] * (roots.size - roots.rank), reverse=True)
+        kept = [max(x, 0) for x in values[:n1]]
+        strays = [x for i, x in enumerate(values) if x < 0 or (i >= n1 and x)]
+        # The second measure is the distance of V from the top of its support.
+        if sum(map(abs, strays)) > _STRAY_SHARE * min(kept[0], sum(1 / (1 + x) for x in kept), 1):
+            problem = "is not positive semidefinite"
+            if max(strays, key=abs) > 0:
+                problem = f"has a rank above n1 = {n1}, its degrees of freedom"
+            raise ValueError(f"H {problem}. If it was rounded, give it with more digits")
 
 
 def _tested(H: Rows, E: Rows, n1: int, n2: int, names: Sequence[str], digits: int) -> ManovaResult:

@@ -27,7 +27,7 @@ from exactzonal.core.numbers import (
 from exactzonal.core.progress import progress
 from exactzonal.numeric import balls, dunkl
 from exactzonal.numeric.balls import enclose, exact_sign, working
-from exactzonal.numeric.precision import GUARD_BITS, bits_for, to_float
+from exactzonal.numeric.precision import GUARD_BITS, bits_for, goal, to_float
 
 Point = list[mpfr]
 
@@ -59,7 +59,7 @@ def climb(local: Callable[[Point], Local | None], a: Point, bits: int) -> Point 
     An entry that falls below the cube root of the rounding error is zero: at a flat maximum, the
     gradient cannot resolve it further.
     """
-    floor, here, damping = gmpy2.exp2(8 - balls.precision() // 3), local(a), mpfr(0)
+    floor, here, damping = gmpy2.exp2(8 - goal() // 3), local(a), mpfr(0)
     if here is None or here.curvature is None:
         return None
     curvature = here.curvature
@@ -87,7 +87,7 @@ def _exact_local(kernel: dunkl.DunklKernel, v: mpq, a: Point) -> Local:
     gradient = [slope - x for slope, x in zip(g, a)]
     # The walls of the system are where an entry is zero or two are equal in size.
     gaps = [x - y for x, y in pairwise([*sorted(map(abs, a), reverse=True), 0])]
-    if min(gaps) < gmpy2.exp2(-balls.precision() // 3):
+    if min(gaps) < gmpy2.exp2(-goal() // 3):
         return Local(value, gradient, None)
     curvature = [
         [g[i] * g[j] - sum(p[i] * p[j] * x for p, x in orbit) / total for j in range(m)]
@@ -161,6 +161,12 @@ def _asymptotic(w: tuple[Exact, ...], n: mpq, order: int, bits: int) -> Point | 
     return climb(partial(differenced, partial(_asymptotic_value, n, b, order)), start, bits)
 
 
+def _height(value: Exact) -> int:
+    if is_rational(value):
+        return int(value.denominator.bit_length())
+    return int(64 + sum((x.p * x.q).bit_length() for x in value.atoms(sympy.Rational)))
+
+
 def marginal_mle(
     w: Any, n: Any, *, method: str = "exact", digits: int = 15, order: int = 0
 ) -> list[sympy.Expr]:
@@ -191,7 +197,7 @@ def marginal_mle(
     if method == "first-order":
         return _first_order(roots, df)
     # An estimate can be as small as the last digit of the data, and must not be taken for zero.
-    height = max(x.denominator.bit_length() for x in (*roots, df) if is_rational(x))
+    height = max(map(_height, (*roots, df)))
     bits = bits_for(digits)
     with working(3 * max(bits, height + 16) // 2 + 2 * GUARD_BITS):
         if method == "exact":

@@ -6,6 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactzonal.core.limits import LimitError
 from exactzonal.core.matrices import Spectrum, frozen_matrix, read_roots, read_spectrum
 from exactzonal.core.numbers import Exact, brief, combine, is_symbolic, read_count, to_sympy
 from exactzonal.numeric import balls
@@ -13,6 +14,8 @@ from exactzonal.numeric.balls import Number, ball, enclose, working
 from exactzonal.numeric.eigenvalues import are_positive, root_groups
 from exactzonal.numeric.problem import Argument, Problem
 from exactzonal.series.parameters import Parameters
+
+_LARGEST_DF = 10**30
 
 
 class Statistic(Enum):
@@ -72,6 +75,8 @@ class Model:
                 f"the error matrix is singular unless n2 >= m: got m = {brief(m)} variables "
                 f"and n2 = {brief(n2)} error degrees of freedom"
             )
+        if any(not is_symbolic(x) and x > _LARGEST_DF for x in (m, n1, n2)):
+            raise LimitError("degrees of freedom beyond 1e30 pass a fixed limit")
         if omega is not None and rho is not None:
             raise ValueError("give omega or rho, not both")
         for name, value in (("omega", omega), ("rho", rho)):

@@ -45,7 +45,7 @@ class LargestRoot(Law):
         m, (a, b) = self.m, self.model.exponents
         tail_bits = 0 if side is Side.LOWER else beta_tail_bits(1 - x, b + 1, a + 2 * m)
         # The matrix is like a Hankel matrix, and the more so the closer the roots crowd together.
-        crowding = log2(2 + min(self.n1, self.n2) / m) + max(0, log2(self.n1 / self.n2))
+        crowding = log2(2 + min(self.n1, self.n2) // m) + log2(1 + self.n1 // self.n2)
         crowding += max(0, -log2_size(x * (1 + self.model.n2 / self.model.n1)))
         bits = balls.precision() + tail_bits + int(size(m) * (8 + 2 * crowding)) + 3 * degree
         operations = size(m) ** 3 / 3 + 4 * size(m + degree) ** 2

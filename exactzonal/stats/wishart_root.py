@@ -80,7 +80,8 @@ class WishartLargestRoot(Distribution):
         top, n = self._largest_variance, size(self._n)
         # The roots near the largest count as its equals.
         m = sum(k * float(balls.middle(y) / top) ** 2 for y, k in root_groups(self._spectrum))
-        mean = max(n + m - 1, (sqrt(n) + sqrt(m - 0.99)) ** 2 - 4 * (n + m) ** 0.33)
+        m = max(m, 1)
+        mean = max(n + m - 1, 0.1, (sqrt(n) + sqrt(m - 0.99)) ** 2 - 4 * (n + m) ** 0.33)
         return SoftScale.around(top * mean, top * sqrt(2 * mean))
 
     def _inside(self, x: mpq, side: Side) -> Number:

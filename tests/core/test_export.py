@@ -34,7 +34,8 @@ def test_negative_numbers_and_formulas_stay_readable():
 
 @pytest.mark.parametrize("format", ["text", "csv", "markdown", "latex", "json"])
 def test_numbers_past_4300_digits_print(format):
-    assert "1" + "0" * 5000 in Sheet(format, "", ("x",)).render([[sympy.Rational(10**5000, 3)]])
+    text = Sheet(format, "", ("x",)).render([[sympy.Rational(10**5000, 3)]])
+    assert "1" + "0" * 5000 in text.replace(r"\allowbreak ", "")
 
 
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):

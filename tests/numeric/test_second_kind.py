@@ -47,3 +47,11 @@ def test_muirheads_limit():
 def test_the_argument_must_be_positive_definite(X):
     with pytest.raises(ValueError, match="positive definite"):
         ez.hyperu(2, 1, X)
+
+
+def test_a_complex_order():
+    delta = 1 + sympy.I
+    scalar = 2 * sympy.sqrt(2) ** -delta * sympy.besselk(delta, 2 * sympy.sqrt(2))
+    assert_digits(ez.herz_bessel(delta, [2]), scalar, 14)
+    reflected = 6**delta * ez.herz_bessel(delta, [2, 3], digits=20)
+    assert_digits(ez.herz_bessel(-delta, [2, 3]), reflected, 14)

@@ -320,6 +320,8 @@ def test_refusals(call, message):
         lambda: V(2, 3, 5, omega=1e9).cdf(1.5),
         lambda: Roy(9, 10, 30, omega=[40] * 9).cdf(0.9),
         lambda: V(4, 5, 9).moment(10**6),
+        lambda: Roy(3, 3, 10**400),
+        lambda: U(3, 10**6, 10).isf(0.05),
     ],
 )
 def test_work_out_of_reach_is_refused(call):
@@ -335,3 +337,15 @@ def test_laws_are_immutable_values():
     assert repr(law) == "PillaiTrace(m=2, n1=3, n2=5, rho=[2*sqrt(5)/5])"
     with pytest.raises(AttributeError, match="immutable"):
         law.m = 3
+
+
+def test_the_logarithmic_pole_of_v():
+    assert (V(2, 2, 2).cdf(1), V(2, 2, 2, omega=1).pdf(1)) == (0.5, sympy.oo)
+    law = V(2, 2, 2, omega=[3, 1])
+    assert_digits(law.sf(1), law.sf(1 + Rational(1, 10**30)), 15)
+
+
+@pytest.mark.parametrize("kind", [V, Roy])
+def test_real_moments_of_one_root(kind):
+    assert (kind(1, 4, 10).moment(-1), kind(1, 2, 2).moment(0.5)) == (6, Rational(2, 3))
+    assert_digits(kind(1, 2, 2, omega="1e-30").moment(0.5), Rational(2, 3), 15)

@@ -131,7 +131,18 @@ def test_no_nearby_point_has_a_higher_likelihood(w):
             assert min(moved) < 0 or likelihood(moved).evalf(30) < height
 
 
+@pytest.mark.parametrize("digits", [1, 2, 3, 15])
+def test_a_flat_maximum(digits):
+    assert stats.marginal_mle([6, 4], 5, digits=digits) == [0, 0]
+    for gap in (sympy.pi / 10**14, sympy.pi / 10**26):
+        assert_digits(
+            stats.marginal_mle([5 + gap], 5, digits=digits)[0], gap * 7 / 5, min(digits, 12)
+        )
+
+
 def test_zeros_and_ties():
+    with pytest.raises(ez.LimitError):
+        stats.marginal_mle([10**30], 5)
     assert stats.marginal_mle([10], 10) == [0] == stats.marginal_mle([0], 10)
     assert_digits(stats.marginal_mle([10 + Rational(1, 10**22)], 10)[0], "1.2e-22", 15)
     first, second, third = stats.marginal_mle([50, 49, 3], 10)

@@ -115,3 +115,11 @@ def test_plain_explanations():
         stats.manova_test(np.eye(3), np.eye(3), 1, 9)
     with pytest.raises(ValueError, match="symmetric"):
         stats.manova_test([[1, 1], [0, 1]], np.eye(2), 2, 9)
+
+
+@pytest.mark.parametrize(
+    ("H", "n1"), [([[111.11, 333.33], [333.33, 1000]], 1), ([1000, "-1/500"], 1), ([1000, -1], 2)]
+)
+def test_stray_roots_that_would_change_a_p_value_are_refused(H, n1):
+    with pytest.raises(ValueError, match="more digits"):
+        stats.manova_test(H, [1, 1], n1, 10)
