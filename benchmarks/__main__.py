@@ -74,6 +74,24 @@ def draw(path, panels):
     figure.savefig(path, dpi=100)
 
 
+def other_work(options):
+    larger = {
+        "1F1(2; 13; [12.5, 20, 30])": [2, 13, [12.5, 20, 30], 103],
+        "1F1(3; 9.5; [5, 10, 15, 20, 25])": [3, 9.5, [5, 10, 15, 20, 25], 124],
+    }
+    show(
+        "Larger roots",
+        ("value", "seconds", "MB", *RIVALS["hyper"]),
+        race("hyper", larger, options)[0],
+    )
+    runs = ((name, measure("exactzonal", "call", [name], options)) for name in CALLS)
+    show(
+        "Other work",
+        ("work", "seconds", "MB"),
+        [(n, f"{r[0]:.2g}", f"{r[1]:.0f}") for n, r in runs],
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", action="append", default=[], help="a Python with peers")
@@ -99,25 +117,10 @@ def main():
         rows, curves = race(work, cases, options)
         show(title, (across, "seconds", "MB", *RIVALS[work]), rows)
         drawn.append((title, across, curves))
-    if options.plot:
+    if not options.quick:
+        other_work(options)
+    if options.plot:  # last, because a child's peak memory starts from that of this process
         draw(options.plot, drawn)
-    if options.quick:
-        return
-    larger = {
-        "1F1(2; 13; [12.5, 20, 30])": [2, 13, [12.5, 20, 30], 103],
-        "1F1(3; 9.5; [5, 10, 15, 20, 25])": [3, 9.5, [5, 10, 15, 20, 25], 124],
-    }
-    show(
-        "Larger roots",
-        ("value", "seconds", "MB", *RIVALS["hyper"]),
-        race("hyper", larger, options)[0],
-    )
-    runs = ((name, measure("exactzonal", "call", [name], options)) for name in CALLS)
-    show(
-        "Other work",
-        ("work", "seconds", "MB"),
-        [(n, f"{r[0]:.2g}", f"{r[1]:.0f}") for n, r in runs],
-    )
 
 
 if __name__ == "__main__":

@@ -100,3 +100,22 @@ def test_the_sampler(law):
     assert abs(values.mean() - float(law.mean(6))) < 4 * values.std() / np.sqrt(4000)
     assert values.var() == pytest.approx(float(law.var(6)), rel=0.15)
     assert law.rvs(3, seed=1) == list(values[:3]) != law.rvs(3, seed=2)
+
+
+@pytest.mark.parametrize("r", [1, 2, 3])
+def test_the_pieri_moments_against_expanding_the_traces_in_the_betas(r):
+    laws = stats.BetaDecomposition(2, 5, 12).laws()
+    u = {cell: sympy.Symbol(f"u{cell}") for cell in laws}
+    first, second, between = u[1, 1], u[2, 2], u[2, 1]
+
+    def mean(value):
+        terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(value.expand()))
+        return sum(
+            c * sympy.prod(laws[cell].moment(rest.as_powers_dict()[u[cell]]) for cell in laws)
+            for c, rest in terms
+        )
+
+    W = first + second + between * (1 - first) * (1 - second)
+    y, z = 1 / first - 1, 1 / second - 1
+    assert mean((2 - W) ** r) == stats.PillaiTrace(2, 5, 12).moment(r)
+    assert mean((y + z + y * z * between) ** r) == stats.HotellingLawleyTrace(2, 5, 12).moment(r)
