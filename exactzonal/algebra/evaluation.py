@@ -48,9 +48,13 @@ def in_traces(terms: Mapping[Shape, Exact], basis: Basis, X: sympy.MatrixExpr) -
     field = field_for(terms.values(), basis)
     vector = {shape: field.of(value) for shape, value in terms.items()}
     powers = convert(vector, basis, POWER, field, max(map(sum, terms), default=0))
+    # sympy does not take a scalar or a transpose out of the trace of a power.
+    scalar, X = X.as_coeff_mmul() if X.is_MatMul else (sympy.S.One, X)
+    X = X.doit()
+    X = X.arg if isinstance(X, sympy.Transpose) else X
     return sympy.Add(
         *(
-            sympy.Mul(field.expression(x), *(sympy.Trace(X**part) for part in shape))
+            sympy.Mul(field.expression(x), *(scalar**k * sympy.Trace(X**k) for k in shape))
             for shape, x in powers.items()
         )
     )

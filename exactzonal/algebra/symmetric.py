@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
+from math import comb
 from typing import Any
 
 import sympy
@@ -25,12 +26,12 @@ from exactzonal.core.limits import require, size
 from exactzonal.core.matrices import read_spectrum
 from exactzonal.core.numbers import (
     Exact,
-    from_sympy,
     is_rational,
     read_integer,
     read_number,
     to_sympy,
 )
+from exactzonal.core.zeros import zero_test
 
 _SHOWN_TERMS = 80
 
@@ -108,6 +109,12 @@ class SymmetricFunction:
     def degree(self) -> int:
         """The highest degree of a term; 0 for the zero function."""
         return max(map(sum, self._terms), default=0)
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        """The symbols in the coefficients and in alpha."""
+        values = (*self._terms.values(), self._basis.alpha or 0)
+        return {symbol for value in values for symbol in to_sympy(value).free_symbols}
 
     def coefficients(self) -> dict[Partition, sympy.Expr]:
         """Return the non-zero coefficients, by increasing degree and then decreasing partition."""
@@ -250,7 +257,12 @@ class SymmetricFunction:
 
     def __pow__(self, exponent: Any) -> "SymmetricFunction":
         n = read_integer(exponent, "the exponent")
-        require("this power", seconds=1e-7 * size(n) ** 2)
+        kinds = min(len(self._terms), 8)
+        terms = min(
+            size(comb(min(n, 10**9) + kinds, kinds)),
+            size(n) * count_shapes(n * self.degree, n * self.degree) + size(n) ** 2,
+        )
+        require("this power", seconds=1e-7 * size(n) ** 2 + 3e-6 * kinds * terms)
         if n and not self._basis.is_multiplicative:
             # The last product is the dearest: refuse it before the others are spent.
             rows = n * max(map(len, self._terms), default=0)
@@ -274,7 +286,7 @@ class SymmetricFunction:
             return False
         common = self._basis if self._basis == right._basis else MONOMIAL
         difference = (self._in(common) - right._in(common))._terms.values()
-        return all(_is_disguised_zero(value) for value in difference)
+        return all(not is_rational(value) and zero_test(value)[0] for value in difference)
 
     def _signed_terms(self, *, latex: bool, abridged: bool = False) -> Iterator[str]:
         hidden = max(0, len(self._terms) - _SHOWN_TERMS) if abridged else 0
@@ -317,10 +329,3 @@ def from_vector(basis: Basis, vector: Vector, field: Field) -> SymmetricFunction
 def _sum(left: Vector, right: Vector, sign: int) -> Vector:
     add_multiple(left, right.items(), sign)
     return left
-
-
-def _is_disguised_zero(value: Exact) -> bool:
-    """Rational functions are in lowest terms already; anything else needs sympy's help."""
-    if is_rational(value) or (value.free_symbols and not value.atoms(sympy.Function)):
-        return False
-    return bool(from_sympy(sympy.simplify(value)) == 0)

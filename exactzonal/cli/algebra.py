@@ -29,7 +29,7 @@ def _basis(choices: tuple[str, ...]) -> Callable[[options.Function], options.Fun
 @click.command(context_settings={"ignore_unknown_options": True})  # so that -1 is a bad partition
 @click.argument("kappa")
 @_norm
-@_basis(tuple(name for name in BASES if name != "jack"))
+@_basis(BASES)
 @_alpha
 @_max_parts
 @options.format_option
@@ -37,7 +37,8 @@ def _basis(choices: tuple[str, ...]) -> Callable[[options.Function], options.Fun
 def zonal(kappa: str, norm: str, basis: str, alpha: str, max_parts: Any, format: Any) -> None:
     """Print the zonal or Jack polynomial of a partition, such as 3,1."""
     polynomial = ez.jack(kappa, options.jack_parameter(alpha), norm)
-    expanded = polynomial.to(basis, max_parts=max_parts)
+    is_own = basis == "jack"
+    expanded = polynomial if is_own else polynomial.to(basis, max_parts=max_parts)
     if format == "latex":
         click.echo(expanded.to_latex())
     elif format in (None, "text"):

@@ -8,6 +8,7 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -37,7 +38,7 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "."}
 _GROUPING = {".": ",' ", ",": ".' "}  # what may part the thousands, for each decimal mark
 _STYLES = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{others}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{others}][0-9]{{3}})+)(?:[{mark}][0-9]+|[.](?<=[0-9][{mark}]))?"
         rf"|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?|[+-]?[0-9]+/[0-9]+"
     )
     for mark, others in _GROUPING.items()
@@ -101,24 +102,27 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
     if separator == _SPACES:
         source = (" ".join(line.split()) for line in source)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    swallowed = re.compile(rf"\n.*({re.escape(separator)}[-+]?[0-9]|[0-9]{re.escape(separator)})")
     while True:
         number = reader.line_num + 1
         try:
-            cells = [cleaned(cell) for cell in next(reader)]
+            raw = next(reader)
         except StopIteration:
             return
         except csv.Error:
             raise ValueError(f"line {number}: a quote is never closed, or a cell is huge") from None
-        if any(cells):
+        if reader.line_num > number and any(map(swallowed.search, raw)):
+            raise ValueError(f"line {number}: a quote is not closed, and takes in the next lines")
+        if any(cells := list(map(cleaned, raw))):
             yield Line(number, cells)
 
 
 def _fitness(text: str, separator: str) -> tuple[int, int]:
     """Return how many numbers a separator finds in lines of the usual width, and how many lines."""
-    try:
-        sample = [line.cells for line in islice(_lines(text, separator), _SAMPLED_ROWS)]
-    except ValueError:
-        return -1, 0
+    sample = []
+    with suppress(ValueError):  # the lines above a fault still count, so that it gets reported
+        for line in islice(_lines(text, separator), _SAMPLED_ROWS):
+            sample.append(line.cells)
     numbers, lines = Counter[int](), Counter[int]()
     for cells in sample:
         if len(cells) > 1:
@@ -134,18 +138,22 @@ def _separator(text: str) -> str:
     (numbers, lines), (blank_numbers, blank_lines) = fitness[best], fitness[_SPACES]
     if blank_numbers > numbers and (best == "," or blank_lines > lines or not numbers):
         return _SPACES
+    if blank_numbers == numbers > 0 and best == "," and all(map(is_number, text.split()[-4:])):
+        return _SPACES  # decimal commas between blanks
     return best if numbers > 0 else max(fitness, key=lambda separator: fitness[separator][1])
 
 
 def read_grid(path: str, encoding: str | None = None) -> Grid:
     """Read a file of delimited text; "-" is standard input."""
     try:
-        data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+        data = sys.stdin.buffer.read() if path == "-" and sys.stdin else Path(path).read_bytes()
     except OSError as error:
         raise OSError(f"cannot read {path}: {error.strerror}") from None
     text = _decoded(data, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise ValueError(f"{path} is not a text file")
+    if text.lstrip().startswith("[["):  # a nested list, as Python prints it
+        text = re.sub(r"\],?\s*", "\n", text).replace("[", "")
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's hint
         separator, text = declared[1], text[declared.end() - 1 :]
     else:

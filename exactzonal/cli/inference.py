@@ -2,6 +2,7 @@
 
 import re
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import click
@@ -47,6 +48,8 @@ def manova(file: str, group: str, digits: Any, format: Any, out: Any, **reading:
     from exactzonal.stats.manova_data import one_way  # late, so that other subcommands start fast
 
     digits = read_digits(digits)
+    if out and Path(out).exists() and Path(file).exists() and Path(out).samefile(file):
+        raise ValueError("--out names the data file, which it would replace")
     responses, labels = read_groups(file, group, **reading)
     result = one_way(responses, labels, digits)
     options.emit([result.export(options.chosen_format(format, out))], out)
@@ -87,8 +90,8 @@ def critical(statistic: str, level: Any, digits: Any, format: Any, out: Any, **g
     axes, levels = [_integers(grid[x], x) for x in ("m", "n1", "n2")], options.listed(level)
     require("this grid", seconds=1e-2 * len(levels) * len(axes[0]) * len(axes[1]) * len(axes[2]))
     cells = [(m, n1, n2) for m, n1, n2 in product(*axes) if n2 >= m]
-    if not cells:
-        raise ValueError("no cell of this grid has n2 >= m")
+    if not cells or not levels:
+        raise ValueError("the grid needs a level, and a cell with n2 >= m")
     law = getattr(ez.stats, _LAWS[statistic])
     rows = [
         [*cell, *law(*cell).critical_value(levels, digits)]

@@ -24,7 +24,9 @@ def _trimmed(lines: list[Line]) -> list[Line]:
     kept = [x for x in lines if x.cells[0][:1] != "#" or _is_failed_entry(x.cells[0])]
     numeric = [line for line in kept if any(map(_is_entry, line.cells))]
     if not numeric:
-        raise ValueError("the file holds no numbers")
+        raise ValueError(
+            "the file holds no numbers such as 2.5, 3/7 or 1+2i, each in a cell of its own"
+        )
     used = {j for line in numeric for j, cell in enumerate(line.cells) if cell}
     rows = [Line(n, [x for j, x in enumerate(cells) if j in used or x]) for n, cells in kept]
     return [Line(n, x[: filled(x)]) for n, x in rows if n <= numeric[-1].number]
@@ -38,10 +40,9 @@ def _split(rows: list[Line]) -> tuple[list[str], list[Line]]:
             break  # a title that holds a number
         start -= 1
     first, below = rows[start].cells, rows[start + 1 :]
-    names = first if first[0] else first[1:]
-    counted = [[str(n) for n in range(low, low + len(below))] for low in (0, 1)]
-    if below and (names in counted or (not first[0] and names == [x.cells[0] for x in below])):
-        return first, below  # a header of numbers
+    counted = [["", *map(str, range(low, low + len(below)))] for low in (0, 1)]
+    if below and first in counted and first[1:] == [line.cells[0] for line in below]:
+        return first, below  # the columns and the rows are numbered
     return rows[start - 1].cells if start else [], rows[start:]
 
 

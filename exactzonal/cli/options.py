@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
@@ -56,7 +57,7 @@ def limited(function: Function) -> Function:
 def listed(values: str | Iterable[str]) -> list[str]:
     """Return the items of one or several options that hold lists with commas."""
     texts = [values] if isinstance(values, str) else values
-    stripped = (text.strip().strip("[]()") for text in texts)
+    stripped = (re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip()) for text in texts)
     return [item.strip() for text in stripped if text for item in text.split(",")]
 
 

@@ -76,7 +76,8 @@ def tables(
     """
     chosen, digits = _selected(names, ez.tables.names(), "the table"), read_digits(digits)
     if only_list:
-        click.echo("\n".join(chosen))
+        listing = Sheet(format or "text", "Tables", ("table",)).render([name] for name in chosen)
+        click.echo(listing.rstrip() if format else "\n".join(chosen))
         return 0
     folder = Path(out or "tables")
     if check and not folder.is_dir():

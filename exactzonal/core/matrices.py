@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from sympy.polys.matrices import DomainMatrix
 
 from exactzonal.core.fields import Element, Field
-from exactzonal.core.limits import operation_seconds, require
+from exactzonal.core.limits import operation_seconds, require, size
 from exactzonal.core.numbers import (
     Exact,
     combine,
@@ -88,8 +88,9 @@ def raw_rows(value: Any, name: str) -> list[list[Any]] | None:
         value = value.to_numpy()
     shape: Any = (value.rows, value.cols) if hasattr(value, "cols") else getattr(value, "shape", ())
     if len(shape) == 2:
+        require(f"reading {name}", seconds=1e-5 * size(int(shape[0] * shape[1])))
         return [[value[i, j] for j in range(shape[1])] for i in range(shape[0])]
-    if is_sequence(value) and any(is_sequence(row) for row in value):
+    if is_sequence(value) and any(map(is_sequence, read_items(value, name))):
         return [read_items(row, name) for row in value]
     return None
 

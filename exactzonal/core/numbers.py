@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from itertools import count, islice
 from math import inf, isfinite, log2
+from operator import length_hint
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -105,7 +106,9 @@ def read_number(value: Any, name: str, *, symbols: bool = False) -> Exact:
     if numpy and isinstance(value, numpy.floating):
         return _read_text(numpy.format_float_scientific(value, unique=True), name)
     if numpy and isinstance(value, numpy.ndarray) and value.ndim == 0:
-        return read_number(value[()], name, symbols=symbols)
+        if isinstance(item := value[()], numpy.ndarray):
+            raise ValueError(f"{name} must be a number, got a masked value")
+        return read_number(item, name, symbols=symbols)
     if isinstance(value, numbers.Complex) and kind is not bool:
         return _complex(*(read_number(part, name) for part in _parts(value)))
     raise TypeError(f"{name} must be a number, got {kind.__name__} {brief(value)}")
@@ -180,8 +183,8 @@ def read_items(value: Any, name: str) -> list[Any]:
         return [value]
     if hasattr(value, "to_numpy"):  # iterating a pandas Series would widen float32
         value = value.to_numpy()
-    items = list(islice(value, _LONGEST_SEQUENCE + 1))
-    if len(items) > _LONGEST_SEQUENCE:
+    is_too_long = length_hint(value) > _LONGEST_SEQUENCE
+    if is_too_long or len(items := list(islice(value, _LONGEST_SEQUENCE + 1))) > _LONGEST_SEQUENCE:
         raise ValueError(f"{name} has more than {_LONGEST_SEQUENCE} items")
     return items
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from inspect import Parameter, signature
+from inspect import signature
+from math import prod
 from typing import Any, NamedTuple
 
 import sympy
@@ -13,10 +14,18 @@ from exactzonal.algebra.symmetric import SymmetricFunction
 from exactzonal.core import printing
 from exactzonal.core.export import Exportable, Row, Sheet
 from exactzonal.core.limits import require, size
-from exactzonal.core.numbers import brief, read_choice, read_integer, read_number, to_sympy
+from exactzonal.core.numbers import (
+    brief,
+    is_sequence,
+    read_choice,
+    read_integer,
+    read_number,
+    to_sympy,
+)
 from exactzonal.core.progress import progress
+from exactzonal.core.zeros import zero_test
 
-_DEGREE_NAMES = ("k", "n", "r", "u", "d", "degree", "order")
+_DEGREE_NAMES = (*"dijkmnrsu", "degree", "order")
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,9 +35,9 @@ class Identity:
     Parameters
     ----------
     sides : a function that returns (left, right), or None for a case that the statement skips
-        An argument named k, n, r, u, d, degree or order runs over the integers from 0, and any
-        other over the partitions. A side is a number, a sympy expression, a `SymmetricFunction`,
-        or a dict of those, in which a missing key stands for 0.
+        An argument named d, i, j, k, m, n, r, s, u, degree or order runs over the integers from 0,
+        and any other over the partitions. A side is a number, a sympy expression, a
+        `SymmetricFunction`, or a list or a dict of those, in which a missing item stands for 0.
     name, statement, source : for display; the statement is LaTeX
 
     Examples
@@ -144,29 +153,50 @@ def _cases(arguments: list[str], total: int) -> Iterator[tuple[Any, ...]]:
 
 
 def _side(value: Any) -> Any:
-    if isinstance(value, SymmetricFunction):
-        return value
-    if isinstance(value, PolyElement):
+    """Return a side as an expression, a symmetric function, or a dict of sides."""
+    if isinstance(value, PolyElement | sympy.Poly):  # first, because the former is a dict
         return value.as_expr()
+    if isinstance(value, SymmetricFunction | Mapping):
+        return value
+    if is_sequence(value):
+        return dict(enumerate(value))
     return to_sympy(read_number(value, "each side of an identity", symbols=True))
 
 
 def _compared(
     case: dict[str, Any], left: Any, right: Any, key: Any = None
 ) -> Counterexample | None:
-    if isinstance(left, Mapping) and isinstance(right, Mapping):
-        found = (_compared(case, left.get(k, 0), right.get(k, 0), k) for k in {**left, **right})
-        return next(filter(None, found), None)
     if isinstance(left, PolyElement) and left == right:
         return None
     left, right = _side(left), _side(right)
+    if isinstance(left, Mapping) and isinstance(right, Mapping):
+        found = (_compared(case, left.get(k, 0), right.get(k, 0), k) for k in {**left, **right})
+        return next(filter(None, found), None)
     if isinstance(difference := left - right, SymmetricFunction):
-        is_zero = left == right
+        verdicts = [zero_test(x)[0] for x in difference.coefficients().values()]
     else:
-        difference = sympy.cancel(difference.expand())
-        is_plain = difference.is_rational_function() and not difference.is_number
-        is_zero = difference == 0 or (not is_plain and sympy.simplify(difference) == 0)
-    return None if is_zero else Counterexample(case, left, right, difference, key)
+        verdict, difference = zero_test(difference)
+        verdicts = [verdict]
+    if False in verdicts:
+        return Counterexample(case, left, right, difference, key)
+    if None in verdicts:
+        raise ValueError(f"sympy cannot tell whether {brief(difference)} is zero, for {case}")
+    return None
+
+
+def _require(found: Identity, arguments: list[str], degree: int) -> None:
+    shapes = count_shapes(degree, degree, cumulative=True)
+    if found.name in IDENTITIES:  # the dearest of ours sums over pairs of partitions
+        seconds = 2e-5 * shapes**2 * size(degree) ** 2
+    else:
+        # Most cases share the degree out about evenly.
+        share = degree // max(len(arguments), 1)
+        counts = (
+            share + 1 if x in _DEGREE_NAMES else count_shapes(share, share, cumulative=True)
+            for x in arguments
+        )
+        seconds = 1e-3 * prod(map(size, counts))
+    require(f"verifying to degree {brief(degree)}", seconds=seconds)
 
 
 def verify(name: str | Identity | Callable[..., Any], degree: int = 6) -> Verification:
@@ -187,24 +217,26 @@ def verify(name: str | Identity | Callable[..., Any], degree: int = 6) -> Verifi
     found = name if isinstance(name, Identity) else Identity(name) if callable(name) else get(name)
     degree = read_integer(degree, "degree")
     parameters = signature(found.sides).parameters.values()
-    arguments = [p.name for p in parameters if p.default is Parameter.empty]
-    count = count_shapes(degree, degree, cumulative=True)
-    if found.name in IDENTITIES:  # the library's dearest sum over pairs of partitions
-        seconds = 2e-5 * count**2 * size(degree) ** 2
-    else:
-        seconds = 1e-3 * (size(degree) if set(arguments) <= set(_DEGREE_NAMES) else count)
-    require(f"verifying to degree {brief(degree)}", seconds=seconds)
+    arguments = [
+        p.name for p in parameters if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD
+    ]
+    _require(found, arguments, degree)
     cases, failure = 0, None
     candidates = (values for total in range(degree + 1) for values in _cases(arguments, total))
     for values in progress(candidates, found.name):
-        sides = found.sides(*values)
+        case = dict(zip(arguments, values))
+        try:
+            sides = found.sides(*values)
+        except Exception as error:
+            error.add_note(f"In the case {case}. Only {', '.join(_DEGREE_NAMES)} are integers.")
+            raise
         if sides is None:
             continue
         if not isinstance(sides, tuple | list) or len(sides) != 2:
             raise TypeError(f"an identity must return its two sides as a pair, got {brief(sides)}")
         cases += 1
-        if failure := _compared(dict(zip(arguments, values)), *sides):
+        if failure := _compared(case, *sides):
             break
-    if not cases:
+    if not cases and found.name not in IDENTITIES:  # a few of ours start at degree 2
         raise ValueError(f"{found.name} has no case up to degree {degree}: raise the degree")
     return Verification(found.name, found.statement, found.source, degree, cases, failure)

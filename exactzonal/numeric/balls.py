@@ -14,7 +14,7 @@ import sympy
 from gmpy2 import get_context, mpc, mpfr, mpq, mpz
 from sympy.core.evalf import PrecisionExhausted
 
-from exactzonal.core.limits import operation_seconds
+from exactzonal.core.limits import LimitError, operation_seconds
 from exactzonal.core.numbers import Exact, brief
 
 # A Ball, or an exact rational.
@@ -183,6 +183,8 @@ def hull(first: Number, second: Number) -> Ball:
 def from_mpf(value: tuple[int, int, int, int]) -> mpfr:
     """Return one of mpmath's raw floats at the working precision."""
     negative, mantissa, exponent, _ = value
+    if abs(exponent) >= 1 << 30:
+        raise LimitError("a number beyond 10^(3e8), or below its inverse, passes a fixed limit")
     signed = mpfr(-mpz(mantissa) if negative else mpz(mantissa))
     return gmpy2.mul_2exp(signed, exponent) if exponent >= 0 else gmpy2.div_2exp(signed, -exponent)
 

@@ -140,7 +140,9 @@ class MatrixHyper(sympy.Expr):  # type: ignore[misc]
                 matrices[i], step = _divided(matrices[i], x), step + 1
         rest = MatrixHyper(a, b, matrices[0], (*matrices, None)[1], alpha)
         if rest.has(x):
-            raise ValueError(f"a series is available only in a scalar factor of the argument: {x}")
+            raise ValueError(
+                "a series is available only in a variable that is a scalar factor of X or Y"
+            )
         terms = rest._terms(max(0, int(sympy.ceiling(sympy.S(n) / step)) - 1))
         return sympy.Add(*(f * x ** (step * d) for d, f in enumerate(terms))) + sympy.Order(x**n, x)
 

@@ -181,7 +181,7 @@ class Distribution(Frozen):
         return rounded(lambda: balls.sqrt(self._variance()), read_digits(digits), "the deviation")
 
     def plot(self, kind: str | None = None, *, ax: Any = None, points: int = 60) -> Any:
-        """Plot "pdf", "cdf" or, for a test, "power"; by default all side by side.
+        """Plot "pdf", "cdf" or, for a test, "power"; by default all that are exact.
 
         This needs matplotlib, the ``plot`` extra. It returns the axes, or a list of them.
         """

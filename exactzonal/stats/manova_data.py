@@ -24,17 +24,22 @@ from exactzonal.numeric.balls import working
 from exactzonal.numeric.eigenvalues import root_groups
 from exactzonal.stats.criteria import HotellingLawleyTrace, PillaiTrace, RoyLargestRoot, WilksLambda
 from exactzonal.stats.manova_results import ManovaResult, ManovaTest
+from exactzonal.stats.model import Model
 
 # A column computed in doubles from others differs from their combination by about 1e-16.
 _SINGULAR_SHARE = mpq(1, 10**24)
 _STRAY_SHARE = 0.01
 
 
+def _require_inverse(m: int, height: int = 16) -> None:
+    require(f"inverting a {m} x {m} matrix", seconds=6 * m**3 * operation_seconds(m * height / 2))
+
+
 def _solved(E: Rows, H: Rows, names: Sequence[str]) -> Rows:
     """Return E^-1 H by elimination, which on the way finds the column that makes E singular."""
     m = len(E)
     height = max(x.numerator.bit_length() + x.denominator.bit_length() for row in E for x in row)
-    require(f"inverting a {m} x {m} matrix", seconds=6 * m**3 * operation_seconds(m * height / 2))
+    _require_inverse(m, height)
     rows = [[*left, *right] for left, right in zip(E, H)]
     for i, name in enumerate(names):
         pivot = rows[i][i]
@@ -89,6 +94,10 @@ def manova_test(H: Any, E: Any, n1: int, n2: int, *, digits: int = 15) -> Manova
     >>> result.roy.eigenvalue, result.roy.pvalue, result.roy.f_approximation.pvalue
     (7983/50000, 0.05898445, 0.0158...)
     """
+    n1, n2 = read_integer(n1, "n1", 1), read_integer(n2, "n2")
+    if is_sequence(E) and hasattr(E, "__len__") and (m := getattr(E, "rows", len(E))):
+        Model.read(m, n1, n2, None, None)  # what the size decides is refused before the reading
+        _require_inverse(m)
     error = read_symmetric(E, "E")
     hypothesis = read_symmetric(H, "H", error.rows)
     rows = [
@@ -96,11 +105,12 @@ def manova_test(H: Any, E: Any, n1: int, n2: int, *, digits: int = 15) -> Manova
         for name, matrix in (("H", hypothesis), ("E", error))
     ]
     names = [f"variable {i + 1}" for i in range(error.rows)]
-    n1, n2 = read_integer(n1, "n1", 1), read_integer(n2, "n2")
     return _tested(rows[0], rows[1], n1, n2, names, read_digits(digits))
 
 
 def _columns(Y: Any) -> dict[str, list[Any]]:
+    if fields := getattr(getattr(Y, "dtype", None), "names", None):  # a record array
+        Y = {name: Y[name] for name in fields}
     if hasattr(Y, "items") and getattr(Y, "ndim", 2) == 2:  # by column, which keeps their types
         found = [(f"column {name!r}", read_items(column, "Y")) for name, column in Y.items()]
         if len(dict(found)) < len(found):
@@ -127,12 +137,7 @@ def _cross_products(columns: list[list[int]], divisors: Sequence[int] | None = N
     return [[lower[max(i, j)][min(i, j)] for j in range(len(left))] for i in range(len(left))]
 
 
-def one_way(columns: dict[str, list[mpq]], labels: Sequence[Hashable], digits: int) -> ManovaResult:
-    """Test exact, named columns."""
-    members: dict[Hashable, list[int]] = {}
-    for i, label in enumerate(labels):
-        members.setdefault(label, []).append(i)
-    m, count, g = len(columns), len(labels), len(members)
+def _require_design(m: int, count: int, g: int) -> None:
     if g < 2:
         raise ValueError("there is only one group, so nothing to compare: at least two are needed")
     if count - g < m:
@@ -141,6 +146,16 @@ def one_way(columns: dict[str, list[mpq]], labels: Sequence[Hashable], digits: i
             f"and n2 = {count} observations - {g} groups = {count - g}"
         )
     require("the sums of products", seconds=1e-7 * size(count) * m * m)
+    _require_inverse(m)
+
+
+def one_way(columns: dict[str, list[mpq]], labels: Sequence[Hashable], digits: int) -> ManovaResult:
+    """Test exact, named columns."""
+    members: dict[Hashable, list[int]] = {}
+    for i, label in enumerate(labels):
+        members.setdefault(label, []).append(i)
+    m, count, g = len(columns), len(labels), len(members)
+    _require_design(m, count, g)
     scales = [lcm(*{int(x.denominator) for x in column}) for column in columns.values()]
     whole = [[int(x * scale) for x in column] for column, scale in zip(columns.values(), scales)]
     for name, column in zip(columns, whole):
@@ -167,7 +182,7 @@ def manova(Y: Any, groups: Any, *, digits: int = 15) -> ManovaResult:
     Parameters
     ----------
     Y : a row for each observation, as nested lists, a NumPy array or a pandas DataFrame
-    groups : the label of each row, in the same order
+    groups : the label of each row, in the same order; or the name of a column of a DataFrame
 
     Examples
     --------
@@ -175,9 +190,15 @@ def manova(Y: Any, groups: Any, *, digits: int = 15) -> ManovaResult:
     >>> stats.manova(Y, ["a", "a", "a", "b", "b", "b"], digits=4).pillai
     Pillai's V = ...
     """
+    if isinstance(groups, str) and groups in getattr(Y, "columns", ()):
+        Y, groups = Y.drop(columns=groups), Y[groups]
     digits, columns = read_digits(digits), _columns(Y)
     labels = read_items(groups, "groups")
-    if not columns or any(len(column) != len(labels) for column in columns.values()):
+    if getattr(groups, "shape", ())[1:] == (1,):
+        labels = [row[0] for row in raw_rows(groups, "groups") or []]
+    if not columns:
+        raise ValueError("Y is empty")
+    if any(len(column) != len(labels) for column in columns.values()):
         rows = max(map(len, columns.values()), default=0)
         raise ValueError(f"groups needs one label for each of the {rows} rows, got {len(labels)}")
     if hasattr(Y, "iloc") and hasattr(groups, "iloc"):
@@ -187,6 +208,7 @@ def manova(Y: Any, groups: Any, *, digits: int = 15) -> ManovaResult:
     for i, label in enumerate(labels):
         if not isinstance(label, Hashable) or _is_missing(label):
             raise ValueError(f"the group of row {i + 1} is missing or not a label: {brief(label)}")
+    _require_design(len(columns), len(labels), len(set(labels)))
     exact = {
         name: [read_rational(x, f"{name} of Y, in row {i + 1},") for i, x in enumerate(column)]
         for name, column in columns.items()

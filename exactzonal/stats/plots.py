@@ -1,9 +1,11 @@
 """Plots of a density, a cdf and a power curve. matplotlib is imported only here, on first use."""
 
+import warnings
 from typing import Any
 
 import sympy
 
+from exactzonal.core.limits import require, size
 from exactzonal.core.numbers import read_choice, read_integer
 
 _DIGITS = 5
@@ -19,24 +21,40 @@ def plot(law: Any, kind: str | None, ax: Any, points: int) -> Any:
     known = ["pdf", "cdf"] + ["power"] * hasattr(law, "power")
     kinds = known if kind is None else [read_choice(kind, "kind", known)]
     count = read_integer(points, "points", 2)
-    if ax is None:
-        shape = (4 * len(kinds), 3.2)
-        figure, axes = pyplot.subplots(1, len(kinds), figsize=shape, layout="constrained")
-        figure.suptitle(repr(law), fontsize="medium")
-    elif kind is None:
+    require("this plot", seconds=1e-3 * size(count))
+    if ax is not None and kind is None:
         raise ValueError(f"to draw on given axes, choose a kind: {', '.join(known)}")
-    else:
-        axes = ax
-    for name, target in zip(kinds, axes if len(kinds) > 1 else [axes]):
-        if name == "power":
-            label, across, up = _power_curve(law, max(2, count // 4))
-        else:
-            first, last = law.ppf(["1/1000", "999/1000"], _DIGITS)
-            label, across = "x", _grid(first, last, count)
-            up = getattr(law, name)(across, _DIGITS)
+    curves = {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for name in kinds:
+            try:
+                curves[name] = _curve(law, name, count)
+            except ValueError:  # a law may have no exact power curve
+                if kind is not None or name != "power":
+                    raise
+    for warning in caught[:1]:  # the other points would only say the same
+        warnings.warn(warning.message, stacklevel=3)
+    axes = [ax]
+    if ax is None:
+        shape = (4 * len(curves), 3.2)
+        figure, grid = pyplot.subplots(
+            1, len(curves), figsize=shape, layout="constrained", squeeze=False
+        )
+        figure.suptitle(repr(law), fontsize="medium")
+        axes = list(grid[0])
+    for (name, (label, across, up)), target in zip(curves.items(), axes):
         target.plot(list(map(float, across)), list(map(float, up)), label=type(law).__name__)
         target.set(xlabel=label, ylabel=f"power at level {_LEVEL}" if name == "power" else name)
-    return list(axes) if len(kinds) > 1 else axes
+    return axes if kind is None else axes[0]
+
+
+def _curve(law: Any, kind: str, count: int) -> tuple[str, list[sympy.Expr], list[sympy.Expr]]:
+    if kind == "power":
+        return _power_curve(law, max(2, count // 4))
+    first, last = law.ppf(["1/1000", "999/1000"], _DIGITS)
+    across = _grid(first, last, count)
+    return "x", across, getattr(law, kind)(across, _DIGITS)
 
 
 def _grid(first: Any, last: Any, count: int) -> list[sympy.Expr]:

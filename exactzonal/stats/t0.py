@@ -1,8 +1,10 @@
 """Muirhead's expansion of the law of Hotelling's generalised T0^2, to any order."""
 
+import inspect
+import traceback
 import warnings
 from functools import cached_property, partial
-from itertools import islice
+from itertools import islice, takewhile
 from math import comb, factorial, inf
 from typing import Any
 
@@ -145,7 +147,9 @@ class T0Expansion(Test):
             return
         advice = "HotellingLawleyTrace is the exact law of T0^2 / n2"
         message = f"{self} is a poor expansion at x = {size(x):.6g}: {problem}. {advice}"
-        warnings.warn(message, ExpansionWarning, stacklevel=5)
+        frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+        ours = takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)
+        warnings.warn(message, ExpansionWarning, stacklevel=len(list(ours)) + 1)
 
     def _closed_moment(self, r: Exact) -> sympy.Expr:
         """The moments of the truncated law: those of T0^2, cut after the same order."""

@@ -84,6 +84,8 @@ def test_what_is_left_out_is_said(saved, capsys):
         ("h,x\na,1", "no column 'g'; the columns seem to be 'h', 'x'"),
         ("g,x,x\na,1,2", "stands twice"),
         ("g,x\n", "no data"),
+        ("g,1,2\ng,3,4\nh,5,6", "a value in the data"),
+        ('g,x\na,1\n"a,2\nb,3\nb,4', "line 3: a quote is not closed"),
         ("", "empty"),
         (b"PK\x03\x04", "save the sheet as CSV"),
     ],
@@ -118,7 +120,8 @@ def test_options_settle_the_doubts(saved):
         '"","V1","V2"\n"1",2,0.5\n"2",-1,3',
         '"V1" "V2"\n"1" 2 0.5\n"2" -1 3',
         ",0,1\n0,2,0.5\n1,-1,3",
-        "0,1\n2,0.5\n-1,3",
+        "[[2.0, 0.5], [-1, 3]]",
+        "2,0 0,5\n-1,0 3,0",
         "     [,1] [,2]\n[1,]    2  0.5\n[2,]   -1  3.0",
         "name,a,b\na,2,0.5\nb,-1,3",
         ",2,,0.5,\n,-1,,3,",
@@ -130,7 +133,18 @@ def test_forms_of_a_matrix(saved, text):
 
 @pytest.mark.parametrize(
     "text",
-    [",5,7\n2,3,4\n5,6,7", "1,2,3\n4,5,6", "1,2\n3", "x,2\n3,4", "#N/A,2\n3,4", "1\n2\n3", "a,b"],
+    [
+        ",5,7\n2,3,4\n5,6,7",
+        "1,2\n3,4\n5,6",
+        "1\n4",
+        ",5,7\n5,3,4\n7,4,9",
+        "1,2,3\n4,5,6",
+        "1,2\n3",
+        "x,2\n3,4",
+        "#N/A,2\n3,4",
+        "1\n2\n3",
+        "a,b",
+    ],
 )
 def test_a_damaged_matrix_is_refused(saved, text):
     with pytest.raises(ValueError, match=r"line|no numbers"):
@@ -162,3 +176,22 @@ def test_any_file_gives_numbers_or_a_clear_error(saved, content):
     with suppress(ValueError):
         rows = read_matrix_file(path)
         assert {len(row) for row in rows} == {len(rows)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Subject,g,x\n101,1,5\n107,1.0,6\n103,2,7\n110,2.00,9",
+        "g,x\n1,5\n1,6\n# 1,99\n2,7\n2,9\nMean,6.75\nSD,1.7",
+        "g,x,remark\n-,cm\n1,5\n1,6,wet\n2,7\n2,9",
+        "g,A\nYear,2024\n\ng,x,remark\n1,5,\n1,6,\n2,7,a\n2,9,b",
+        "g, x\n1, 5\n1, 6\n2, 7\n2, 9.",
+    ],
+)
+def test_what_is_not_data_is_not_read_as_data(saved, text):
+    assert read_groups(saved(text), "g") == ({"column 'x'": [5, 6, 7, 9]}, ["1", "1", "2", "2"])
+
+
+def test_column_names_may_end_in_brackets(saved):
+    responses, _ = read_groups(saved("g,a (cm),b (g)\nx,1,2"), "g", ["a (cm),b (g)"])
+    assert list(responses.values()) == [[1], [2]]

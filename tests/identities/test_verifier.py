@@ -3,6 +3,7 @@ from functools import wraps
 
 import pytest
 import sympy
+from sympy.polys.rings import PolyElement
 
 import exactzonal as ez
 from exactzonal import identities
@@ -16,7 +17,7 @@ def test_every_identity_holds(name):
 
 
 def scaled(side, factor):
-    if isinstance(side, dict):
+    if isinstance(side, dict) and not isinstance(side, PolyElement):
         return {key: value * factor for key, value in side.items()}
     return side * factor
 
@@ -68,3 +69,23 @@ def test_refusals():
         identities.verify(lambda kappa: None)
     with pytest.raises(ez.LimitError):
         identities.verify("kummer", degree=60)
+
+
+def test_true_identities_in_other_guises():
+    a, X = sympy.Symbol("a"), sympy.MatrixSymbol("X", 2, 2)
+    guises = [
+        lambda m: (
+            ez.multigamma(a + 1, m + 1) / ez.multigamma(a, m + 1),
+            ez.pochhammer(a, [1] * (m + 1)),
+        ),
+        lambda k: (sympy.Sum(a, (a, 0, k)), k * (k + 1) // 2),
+        lambda kappa: (ez.zonal(kappa)(2 * a * X.T), (2 * a) ** kappa.degree * ez.zonal(kappa)(X)),
+        lambda k: (
+            ez.hyper_terms([], [], [a], degree=k),
+            [a**n / sympy.factorial(n) for n in range(k + 1)],
+        ),
+    ]
+    assert all(identities.verify(sides, 3) for sides in guises)
+    assert not identities.verify(lambda k: (sympy.gamma(a + k), sympy.gamma(a)), 3)
+    with pytest.raises(ez.LimitError):
+        identities.verify(lambda k, n, r, u: (1, 1), 10_000)

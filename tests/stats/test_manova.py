@@ -51,6 +51,8 @@ def test_every_kind_of_table_gives_the_same_exact_result():
         (data.to_numpy().tolist(), list(labels)),
         (data.astype(str).to_numpy().tolist(), map(int, labels)),
         (dict(data.items()), labels),
+        (data.to_records(index=False), labels.to_frame()),
+        (data.assign(g=labels), "g"),
     ]
     for Y, groups in forms:
         assert stats.manova(Y, groups).to_json() == expected.to_json()
@@ -105,6 +107,7 @@ def test_plain_explanations():
         (np.ones((20, 2663)), [0, 1] * 10, "n2 >= m"),
         (data.mask(data > 2), labels, "row .* must be a finite number"),
         (data, labels.mask(labels == "1"), "group of row 2 is missing"),
+        (np.ma.masked_greater(data.to_numpy(), 2), labels, "masked"),
         (data, labels[1:], "one label for each"),
         (data, labels[::-1], "different orders"),
     ]

@@ -20,3 +20,13 @@ def test_one_curve_on_given_axes():
     assert len(ax.lines) == 2
     with pytest.raises(ValueError, match="kind must be one of pdf, cdf"):
         stats.Beta(2, 3).plot("power")
+
+
+def test_a_law_without_an_exact_power_curve_plots_the_rest():
+    assert len(stats.HotellingLawleyTrace(3, 4, 20).plot(points=8)) == 2
+
+
+def test_an_expansion_warns_once():
+    with pytest.warns(stats.ExpansionWarning) as caught:
+        stats.T0Expansion(2, 3, 30).plot("cdf", points=20)
+    assert [warning.filename for warning in caught] == [__file__]
