@@ -66,9 +66,9 @@ class IntegerSweep:
         whole = {key: integer(x * scale) for key, x in numbers.items()}
         self._scale = integer(scale)
         self._offsets = [0, *(whole[id(x)] for x in sweep.offsets[1:])]
-        # Two spare sources keep itemgetter returning a tuple; map stops with the weights.
+        # Spare sources keep itemgetter returning a tuple; map stops with the weights.
         self._rows = [
-            (slot, itemgetter(*sources, 0, 0), [whole[id(w)] for w in weights], level)
+            (slot, itemgetter(*sources, *[0] * (2 - len(sources))), [whole[id(w)] for w in weights], level)
             for slot, (sources, weights, level) in enumerate(sweep.rows)
         ]
 
