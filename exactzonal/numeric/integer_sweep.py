@@ -68,7 +68,12 @@ class IntegerSweep:
         self._offsets = [0, *(whole[id(x)] for x in sweep.offsets[1:])]
         # Spare sources keep itemgetter returning a tuple; map stops with the weights.
         self._rows = [
-            (slot, itemgetter(*sources, *[0] * (2 - len(sources))), [whole[id(w)] for w in weights], level)
+            (
+                slot,
+                itemgetter(*sources, *[0] * (2 - len(sources))),
+                [whole[id(w)] for w in weights],
+                level,
+            )
             for slot, (sources, weights, level) in enumerate(sweep.rows)
         ]
 

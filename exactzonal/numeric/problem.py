@@ -101,10 +101,9 @@ class Problem:
                 for one, other in (self.groups, self.groups[::-1])
             ]
             groups = min(scaled, key=lambda roots: sum(x.upper * n for x, n in roots))
-        # Where no factor passes 1 the computed terms decide when to stop, and a rough bound serves.
         is_tame = len(self.groups) == len(upper) == len(lower) == 1 and self.is_positive
-        fineness = 1 if is_tame and balls.sign(lower[0] - upper[0]) > 0 else 6
-        return Majorant(upper, lower, h, self.row_limits, groups, self.bits, fineness)
+        is_tame = is_tame and balls.sign(lower[0] - upper[0]) > 0
+        return Majorant(upper, lower, h, self.row_limits, groups, self.bits, is_tame)
 
     @cached_property
     def is_positive(self) -> bool:

@@ -114,9 +114,12 @@ class Majorant:
         row_limits: Sequence[int | None],
         groups: Groups,
         bits: int,
-        fineness: int = 6,
+        is_tame: bool = False,
     ) -> None:
-        """Columns j to j + j / `fineness` of a row share one bound."""
+        """`is_tame`: a positive 1F1 with a < c, whose factors rise to 1 and are largest in row 0.
+
+        Its computed terms decide when to stop, so a rough bound, from that row alone, serves.
+        """
         require("the tail bound", seconds=3e-4 * len(row_limits))
         self.last_degree = None if None in row_limits else sum(filter(None, row_limits))
         sizes = [(ball(y).upper, n) for y, n in groups]
@@ -134,14 +137,15 @@ class Majorant:
             growth = self._trace / max(1, len(lower) + 1 - len(upper))
             horizon = 4 * (2 ** min(growth, 60) + reach) + bits
         runs = []
-        for i, limit in enumerate(row_limits):
+        fineness, copies = (1, len(row_limits)) if is_tame else (6, 1)
+        for i, limit in enumerate(row_limits[::copies]):
             above, below = ([_Shifted.of(x, i * h) for x in v] for v in (upper, lower))
             first = 0
             while first != limit and first < inf:
                 last = inf if limit is None and first > horizon else first + first // fineness
                 last = last if limit is None else min(last, limit - 1)
                 bound = _largest_factor(above, below, first, last)
-                runs.append(_Run(bound, last - first + 1, (i + 1) * (first + 1)))
+                runs.append(_Run(bound, (last - first + 1) * copies, (i + 1) * (first + 1)))
                 first = last + 1  # type: ignore[assignment]
         self._index(runs)
 

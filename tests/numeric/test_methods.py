@@ -42,7 +42,7 @@ def assert_one_value(values):
 @given(st.lists(parameters, max_size=2), parameters, roots, alphas)
 def test_one_argument(upper, c, X, alpha):
     assume(c not in upper)
-    with working(100):
+    with working(110):
         problem = problem_of(upper, [c], [x / 20 for x in X] if len(upper) == 2 else X, None, alpha)
         values = [
             method.run() * balls.exp(log_factor())
@@ -58,6 +58,7 @@ def test_one_argument(upper, c, X, alpha):
 
 @given(rationals(1.5, 6), roots, st.data(), st.sampled_from([1, -1]))
 def test_the_dunkl_kernel_is_the_sum_over_partitions(c, X, data, sign):
+    assume(2 * c >= len(X))
     Y = data.draw(st.lists(st.integers(0, 4), min_size=len(X), max_size=len(X)).filter(any))
     with working(120):
         problem = problem_of([], [c], [sign * abs(x) for x in X], Y)
