@@ -105,7 +105,7 @@ def read_matrix(value: Any, name: str, *, symbols: bool = False) -> Rows:
 
 def read_symmetric(value: Any, name: str, m: int | None = None) -> sympy.Matrix:
     """Return a symmetric matrix; the last digits of floats may differ across the diagonal."""
-    matrix = sympy.Matrix([list(map(to_sympy, row)) for row in read_matrix(value, name)])
+    matrix = sympy_matrix(read_matrix(value, name))
     if m is not None and matrix.rows != m:
         raise ValueError(f"{name} must be {m} x {m}, got {matrix.rows} x {matrix.rows}")
     if any(entry.is_extended_real is False for entry in matrix):
@@ -120,7 +120,7 @@ def frozen_matrix(value: Any, name: str, *, symbols: bool = False) -> sympy.Basi
     """Return a matrix argument as an immutable sympy matrix, or as a tuple of its roots."""
     found = _read(value, name, symbols)
     if isinstance(found, list):
-        return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in found])
+        return sympy_matrix(found)
     return sympy.Tuple(*map(to_sympy, found))
 
 
@@ -144,8 +144,7 @@ def read_roots(value: Any, name: str, *, symbols: bool = False) -> tuple[Exact, 
 
 
 def _solved(spectrum: Spectrum, name: str) -> tuple[Exact, ...]:
-    signed = [(-1) ** r * to_sympy(e) for r, e in enumerate(spectrum.coefficients)]
-    polynomial = sympy.Poly(signed, sympy.Symbol("x"))
+    polynomial = sympy.Poly(characteristic_coefficients(spectrum.coefficients), sympy.Symbol("x"))
     require(f"the exact roots of {name}", seconds=1e-5 * spectrum.rank**4)
     if all(map(is_rational, spectrum.coefficients)):
         roots = polynomial.real_roots()
@@ -191,6 +190,15 @@ def _read(value: Any, name: str, symbols: bool) -> Rows | tuple[Exact, ...]:
     return found
 
 
+def sympy_matrix(rows: Rows) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in rows])
+
+
+def characteristic_coefficients(e: Sequence[Exact]) -> list[sympy.Expr]:
+    """Return those of the polynomial whose roots have these e_r, highest power first."""
+    return [(-1) ** r * to_sympy(value) for r, value in enumerate(e)]
+
+
 def domain_matrix(rows: Rows) -> DomainMatrix:
     """Return `rows` over a field of sympy's, for exact linear algebra."""
     entries = [[to_sympy(x) for x in row] for row in rows]
@@ -214,7 +222,7 @@ def spectrum_of(rows: Rows) -> Spectrum:
     elif m > 20 and (reduced := _small_hessenberg(rows)):
         rows = reduced
     else:
-        bits = m * _height(rows)
+        bits = m * height(rows)
         require(work, seconds=m**4 / 8 * operation_seconds(bits / 3))
     matrix = domain_matrix(rows)
     scale, whole = matrix.clear_denoms(convert=True)
@@ -228,7 +236,8 @@ def spectrum_of(rows: Rows) -> Spectrum:
     return Spectrum(m, tuple(e[1:])) if len(e) <= 2 else Spectrum(m, None, tuple(e))
 
 
-def _height(rows: Rows) -> int:
+def height(rows: Rows) -> int:
+    """Return the most bits in any entry of a rational matrix."""
     return int(max(x.numerator.bit_length() + x.denominator.bit_length() for r in rows for x in r))
 
 
@@ -238,12 +247,12 @@ def _small_hessenberg(rows: Rows) -> Rows | None:
     They stay small for a low rank or few distinct roots, where the result splits into small blocks.
     """
     a, m = [list(row) for row in rows], len(rows)
-    tallest = 20 * _height(rows) + 200
+    tallest = 20 * height(rows) + 200
     for k in range(1, m - 1):
         pivot = next((i for i in range(k, m) if a[i][k - 1]), None)
         if pivot is None:
             continue
-        if _height([[row[k - 1] for row in a]]) > tallest / 2:
+        if height([[row[k - 1] for row in a]]) > tallest / 2:
             return None
         a[k], a[pivot] = a[pivot], a[k]
         for row in a:

@@ -11,9 +11,9 @@ from exactzonal.core.limits import current, require
 from exactzonal.core.matrices import Spectrum
 from exactzonal.core.numbers import Exact, brief, combine, from_sympy, is_rational, to_sympy
 from exactzonal.numeric import balls
-from exactzonal.numeric.balls import Indeterminate, Number, ball, enclose, exact_sign
+from exactzonal.numeric.balls import Indeterminate, Number, enclose, exact_sign
 from exactzonal.numeric.continuation import continuation_method
-from exactzonal.numeric.eigenvalues import is_self_conjugate
+from exactzonal.numeric.eigenvalues import is_self_conjugate, log_det
 from exactzonal.numeric.methods import Method, series_methods
 from exactzonal.numeric.precision import Scaled
 from exactzonal.numeric.problem import Argument, Problem
@@ -140,7 +140,7 @@ def _trace(argument: Argument) -> Number:
 
 def _log_det(argument: Argument, exponent: Exact) -> Number:
     """Return exponent * log det(I - Y), each root on the principal branch."""
-    return sum((balls.log(1 - y) * n for y, n in argument.groups()), ball(0)) * enclose(exponent)
+    return log_det((1 - y, n) for y, n in argument.groups()) * enclose(exponent)
 
 
 def _determinant_power(problem: Problem) -> Scaled:

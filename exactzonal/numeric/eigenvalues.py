@@ -1,6 +1,7 @@
 """The roots of a matrix argument as balls, each proven to hold one root."""
 
 from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -12,8 +13,8 @@ import sympy
 from gmpy2 import mpc, mpq
 
 from exactzonal.core.limits import operation_seconds, require
-from exactzonal.core.matrices import Spectrum
-from exactzonal.core.numbers import Exact, combine, from_sympy, is_rational, to_sympy
+from exactzonal.core.matrices import Spectrum, characteristic_coefficients
+from exactzonal.core.numbers import Exact, combine, from_sympy, is_rational
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Ball, Indeterminate, Number, ball, enclose, working
 
@@ -37,6 +38,11 @@ def positive_groups(spectrum: Spectrum, name: str) -> list[tuple[Number, int]]:
     return groups
 
 
+def log_det(groups: Iterable[tuple[Number, int]]) -> Ball:
+    """Return the logarithm of the product of the roots, each on the principal branch."""
+    return sum((balls.log(y) * n for y, n in groups), ball(0))
+
+
 def are_positive(groups: list[tuple[Number, int]]) -> bool:
     return all(balls.is_real(y) and balls.sign(y) > 0 for y, _ in groups)
 
@@ -50,7 +56,7 @@ def is_self_conjugate(spectrum: Spectrum) -> bool:
 
 @lru_cache(maxsize=16)
 def _polynomial_groups(e: tuple[Exact, ...], bits: int) -> tuple[tuple[Number, int], ...]:
-    signed = [(-1) ** r * to_sympy(value) for r, value in enumerate(e)]
+    signed = characteristic_coefficients(e)
     polynomial = sympy.Poly(signed, sympy.Dummy(), extension=True if _is_algebraic(e) else None)
     groups: list[tuple[Number, int]] = []
     for factor, n in polynomial.sqf_list()[1]:

@@ -7,7 +7,7 @@ import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.printing.pretty.stringpict import prettyForm
 
-from exactzonal.core.matrices import frozen_matrix, read_arguments
+from exactzonal.core.matrices import characteristic_coefficients, frozen_matrix, read_arguments
 from exactzonal.core.numbers import read_alpha, read_numbers, to_sympy
 from exactzonal.numeric.hyper import hyper
 from exactzonal.series.parameters import Parameters
@@ -112,7 +112,7 @@ class MatrixHyper(sympy.Expr):  # type: ignore[misc]
             return sympy.exp(to_sympy(X.trace))
         if len(spectra) == 1 and parameters.order == (1, 0):
             if X.roots is None:
-                factors = [sum((-1) ** r * to_sympy(e) for r, e in enumerate(X.coefficients))]
+                factors = [sum(characteristic_coefficients(X.coefficients))]
             else:
                 factors = [1 - to_sympy(root) for root in X.roots]
             return sympy.Mul(*(factor ** -to_sympy(parameters.upper[0]) for factor in factors))

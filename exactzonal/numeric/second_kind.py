@@ -19,7 +19,7 @@ from exactzonal.core.matrices import Spectrum, read_spectrum
 from exactzonal.core.numbers import Exact, read_digits, read_number
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Number, ball, enclose, middle, working
-from exactzonal.numeric.eigenvalues import positive_groups
+from exactzonal.numeric.eigenvalues import log_det, positive_groups
 from exactzonal.numeric.precision import Scaled, estimated, goal, rounded
 from exactzonal.numeric.taylor import Equation, Stepper, equations_of, step_seconds, stepping_bits
 from exactzonal.series.ray import Groups, build_sweep, sweep_size
@@ -147,7 +147,7 @@ def hyperu(a: Any, c: Any, X: Any, *, digits: int = 15) -> sympy.Expr:
     spectrum = read_spectrum(X, "X")
 
     def log_leading(groups: Groups) -> Number:
-        return -enclose(a) * sum(balls.log(y) * n for y, n in groups)
+        return -enclose(a) * log_det(groups)
 
     evaluate = partial(_evaluate, partial(_psi, a, c, spectrum), log_leading, spectrum)
     return rounded(evaluate, digits, "this value of hyperu")

@@ -7,7 +7,7 @@ import sympy
 from gmpy2 import is_square, isqrt, mpq
 
 from exactzonal.core.limits import require, size
-from exactzonal.core.matrices import read_matrix
+from exactzonal.core.matrices import read_matrix, sympy_matrix
 from exactzonal.core.numbers import from_sympy, read_real, to_sympy
 from exactzonal.stats.beta import Beta
 from exactzonal.stats.criteria import WilksLambda
@@ -19,6 +19,7 @@ from exactzonal.stats.sampling import (
     gram,
     lower_cells,
     random_triangles,
+    require_rank_one,
     triangle_of,
 )
 
@@ -49,8 +50,7 @@ class BetaDecomposition(Frozen):
             raise ValueError(
                 "the decomposition needs n1 >= m: use (n1, m, n1 + n2 - m) in its place"
             )
-        if model.effect.rank > 1:
-            raise ValueError("the independent betas exist for an effect of rank one, not more")
+        require_rank_one(model)
         self._model, self._m = model, int(model.m)
         self._freeze(arguments)
 
@@ -69,7 +69,7 @@ class BetaDecomposition(Frozen):
 
     def signed_roots(self, L: Any) -> dict[Cell, sympy.Expr]:
         """Return the square roots of the factors of L, exactly, with their signs."""
-        matrix = sympy.Matrix([list(map(to_sympy, row)) for row in read_matrix(L, "L")])
+        matrix = sympy_matrix(read_matrix(L, "L"))
         m, identity = self._m, sympy.eye(self._m)
         require("these factors", seconds=2e-5 * size(m) ** 6)
         if matrix.shape != (m, m) or matrix != matrix.T:

@@ -34,9 +34,9 @@ from exactzonal.core.numbers import (
     to_sympy,
 )
 from exactzonal.numeric import balls
-from exactzonal.numeric.balls import Number, ball, enclose, exact_sign, working
+from exactzonal.numeric.balls import Number, enclose, exact_sign, working
 from exactzonal.numeric.chooser import hyper_value
-from exactzonal.numeric.eigenvalues import are_positive, root_groups
+from exactzonal.numeric.eigenvalues import are_positive, log_det, root_groups
 from exactzonal.numeric.matrix_hyper import MatrixHyper
 from exactzonal.numeric.precision import Scaled, rounded
 from exactzonal.numeric.special import log_multigamma
@@ -82,10 +82,6 @@ def _exact(matrix: sympy.Matrix) -> list[list[Exact]]:
 def _is_definite(spectrum: Spectrum) -> bool:
     with working(64):
         return spectrum.rank == spectrum.size and are_positive(root_groups(spectrum))
-
-
-def _log_det(spectrum: Spectrum) -> Number:
-    return sum((balls.log(root) * n for root, n in root_groups(spectrum)), ball(0))
 
 
 def _bessel(n: Exact, *arguments: Spectrum) -> Scaled:
@@ -143,8 +139,8 @@ class NoncentralWishart(Frozen):
 
         def evaluate() -> Scaled:
             (value, logarithm), n = series(), enclose(self._n)
-            logarithm += (_log_det(spectrum) * (n - m - 1) - enclose(trace)) / 2
-            logarithm -= (balls.log(mpq(2)) * m + _log_det(self._sigma)) * n / 2
+            logarithm += (log_det(root_groups(spectrum)) * (n - m - 1) - enclose(trace)) / 2
+            logarithm -= (balls.log(mpq(2)) * m + log_det(root_groups(self._sigma))) * n / 2
             return Scaled(value, logarithm - log_multigamma(n / 2, m))
 
         return evaluate

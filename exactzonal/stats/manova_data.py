@@ -5,11 +5,18 @@ from math import lcm
 from operator import mul
 from typing import Any
 
-import sympy
 from gmpy2 import mpq
 
 from exactzonal.core.limits import operation_seconds, require, size
-from exactzonal.core.matrices import Rows, Spectrum, raw_rows, read_symmetric, spectrum_of
+from exactzonal.core.matrices import (
+    Rows,
+    Spectrum,
+    height,
+    raw_rows,
+    read_symmetric,
+    spectrum_of,
+    sympy_matrix,
+)
 from exactzonal.core.numbers import (
     brief,
     is_sequence,
@@ -17,7 +24,6 @@ from exactzonal.core.numbers import (
     read_integer,
     read_items,
     read_rational,
-    to_sympy,
 )
 from exactzonal.numeric import balls
 from exactzonal.numeric.balls import working
@@ -31,15 +37,14 @@ _SINGULAR_SHARE = mpq(1, 10**24)
 _STRAY_SHARE = 0.01
 
 
-def _require_inverse(m: int, height: int = 16) -> None:
-    require(f"inverting a {m} x {m} matrix", seconds=6 * m**3 * operation_seconds(m * height / 2))
+def _require_inverse(m: int, bits: int = 16) -> None:
+    require(f"inverting a {m} x {m} matrix", seconds=6 * m**3 * operation_seconds(m * bits / 2))
 
 
 def _solved(E: Rows, H: Rows, names: Sequence[str]) -> Rows:
     """Return E^-1 H by elimination, which on the way finds the column that makes E singular."""
     m = len(E)
-    height = max(x.numerator.bit_length() + x.denominator.bit_length() for row in E for x in row)
-    _require_inverse(m, height)
+    _require_inverse(m, height(E))
     rows = [[*left, *right] for left, right in zip(E, H)]
     for i, name in enumerate(names):
         pivot = rows[i][i]
@@ -78,9 +83,8 @@ def _tested(H: Rows, E: Rows, n1: int, n2: int, names: Sequence[str], digits: in
     laws = [law(len(E), n1, n2) for law in classes]
     roots = spectrum_of(_solved(E, H, names))
     _require_hypothesis(roots, n1)
-    matrices = (sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in x]) for x in (H, E))
-    fields: list[Any] = [*matrices, n1, n2, *(ManovaTest(law, roots, digits) for law in laws)]
-    return ManovaResult(*fields)
+    tests = (ManovaTest(law, roots, digits) for law in laws)
+    return ManovaResult(sympy_matrix(H), sympy_matrix(E), n1, n2, *tests)
 
 
 def manova_test(H: Any, E: Any, n1: int, n2: int, *, digits: int = 15) -> ManovaResult:
@@ -163,16 +167,13 @@ def one_way(columns: dict[str, list[mpq]], labels: Sequence[Hashable], digits: i
             raise ValueError(f"{name} is constant, which makes E singular. Leave it out")
     sums = [[sum(map(column.__getitem__, rows)) for rows in members.values()] for column in whole]
     between = _cross_products(sums, [len(rows) for rows in members.values()])
-    H, E = (
-        [
-            [(x - y) / (s * t) for x, y, t in zip(*pair, scales)]
-            for *pair, s in zip(more, less, scales)
-        ]
-        for more, less in (
-            (between, _cross_products([[sum(column)] for column in sums], [count])),
-            (_cross_products(whole), between),
-        )
-    )
+    overall = _cross_products([[sum(column)] for column in sums], [count])
+
+    def excess(more: Rows, less: Rows) -> Rows:
+        pairs = list(enumerate(scales))
+        return [[(more[i][j] - less[i][j]) / (s * t) for j, t in pairs] for i, s in pairs]
+
+    H, E = excess(between, overall), excess(_cross_products(whole), between)
     return _tested(H, E, g - 1, count - g, list(columns), digits)
 
 

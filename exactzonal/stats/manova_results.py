@@ -19,9 +19,10 @@ from exactzonal.numeric import balls
 from exactzonal.numeric.balls import Number, ball, working
 from exactzonal.numeric.eigenvalues import root_groups
 from exactzonal.numeric.precision import rounded, to_float
-from exactzonal.numeric.special import gamma_quotient, halves, incomplete_beta, log_gamma_quotient
+from exactzonal.numeric.special import gamma_quotient, halves, incomplete_beta
 from exactzonal.stats.criteria import Criterion
 from exactzonal.stats.model import Statistic
+from exactzonal.stats.moments import wilks_null_log
 
 _SMALLEST_SHOWN_EXPONENT = -300
 _F_DIGITS = 6
@@ -111,10 +112,7 @@ class ManovaTest:
 
             most = (model.n2 - m + 1) / 2
             r = min((most * (1 - mpq(4, 5) ** k) for k in range(120)), key=rough)
-            top, bottom = (
-                halves(a - r, m) + halves(b, m) for a, b in ((error, total), (total, error))
-            )
-            logarithm = (log_y * r + log_gamma_quotient(top, bottom)) / balls.log(mpq(10))
+            logarithm = (log_y * r + wilks_null_log(model, -r)) / balls.log(mpq(10))
             exponent = min(0, int(gmpy2.ceil(balls.endpoints(logarithm)[1])))
         return sympy.Float(f"1e{exponent}", 15)
 

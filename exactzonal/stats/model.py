@@ -9,9 +9,8 @@ from gmpy2 import mpq
 from exactzonal.core.limits import LimitError
 from exactzonal.core.matrices import Spectrum, frozen_matrix, read_roots, read_spectrum
 from exactzonal.core.numbers import Exact, brief, combine, is_symbolic, read_count, to_sympy
-from exactzonal.numeric import balls
-from exactzonal.numeric.balls import Number, ball, enclose, working
-from exactzonal.numeric.eigenvalues import are_positive, root_groups
+from exactzonal.numeric.balls import Number, enclose, working
+from exactzonal.numeric.eigenvalues import are_positive, log_det, root_groups
 from exactzonal.numeric.problem import Argument, Problem
 from exactzonal.series.parameters import Parameters
 
@@ -143,8 +142,7 @@ class Model:
         """Return the logarithm of the weight of the empty partition."""
         if not self.is_correlation:
             return -enclose(self.effect.trace) / 2
-        logarithms = (balls.log(1 - y) * n for y, n in root_groups(self.effect))
-        return sum(logarithms, ball(0)) * self.half_total
+        return log_det((1 - y, n) for y, n in root_groups(self.effect)) * self.half_total
 
     def noncentrality(self) -> Number:
         """Return tr Omega, or its mean under rho."""

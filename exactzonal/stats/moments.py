@@ -195,13 +195,19 @@ def wilks_series(model: Model, h: Exact) -> tuple[Parameters, mpq]:
     return Parameters((h,), lower, mpq(2)), mpq(-1, 2)
 
 
+def wilks_null_log(model: Model, h: Number) -> Number:
+    """Return the logarithm of the null E Lambda^h at the working precision."""
+    m, error, total = int(model.m), model.n2 / 2, model.half_total
+    top, bottom = halves(error + h, m) + halves(total, m), halves(total + h, m) + halves(error, m)
+    return log_gamma_quotient(top, bottom)
+
+
 def wilks_value(model: Model, h: Exact) -> Number:
     """Return E Lambda^h at the working precision."""
     _require_wilks_order(model, h)
-    m, power, error, total = int(model.m), enclose(h), model.n2 / 2, model.half_total
-    top, bottom = (halves(x + power, m) + halves(y, m) for x, y in ((error, total), (total, error)))
+    power = enclose(h)
     parameters, scale = wilks_series(model, h)
     value, logarithm = hyper_value(parameters, [model.effect], scale)
     if model.is_correlation:
-        logarithm = logarithm + model.log_factor() * power / total
-    return Scaled(value, logarithm + log_gamma_quotient(top, bottom)).whole()
+        logarithm = logarithm + model.log_factor() * power / model.half_total
+    return Scaled(value, logarithm + wilks_null_log(model, power)).whole()

@@ -48,9 +48,13 @@ def beta_shapes(model: Model, cell: Cell) -> tuple[mpq, mpq]:
     return ((model.n2 + 1 - i) / 2, model.n1 / 2) if i == j else (mpq(1, 2), (model.n1 - j + i) / 2)
 
 
-def random_triangles(model: Model, count: Any, seed: Any) -> Iterator[list[list[float]]]:
+def require_rank_one(model: Model) -> None:
     if model.effect.rank > 1:
         raise ValueError("the independent betas exist for an effect of rank one, not more")
+
+
+def random_triangles(model: Model, count: Any, seed: Any) -> Iterator[list[list[float]]]:
+    require_rank_one(model)
     m, n = int(model.m), read_integer(count, "size")
     require("this sample", seconds=size(n) * (2e-5 + 1e-6 * size(m) ** 3), megabytes=4e-5 * size(n))
     random = Random(seed if seed is None else read_integer(seed, "seed"))
